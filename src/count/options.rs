@@ -1,0 +1,104 @@
+//! What a caller can ask of a count.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::limits::{Cancel, Limits, Progress, default_memory};
+use crate::plan::{Heuristics, Plan};
+
+/// A way to count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Mixes tables, diagrams, branching and search by their predicted cost.
+    #[default]
+    Auto,
+    /// Runs a project-join tree on algebraic decision diagrams.
+    Add,
+    /// Runs a project-join tree on dense tables.
+    Dense,
+    /// Runs a project-join tree on Sylvan's diagrams. It needs the cargo feature `sylvan`.
+    Sylvan,
+    /// Searches with components, a cache and clause learning.
+    Search,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Auto => "auto",
+            Self::Add => "add",
+            Self::Dense => "dense",
+            Self::Sylvan => "sylvan",
+            Self::Search => "search",
+        })
+    }
+}
+
+/// How to count. Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine.
+    pub engine: Engine,
+    /// Whether to simplify first. On by default.
+    pub simplify: bool,
+    /// Whether a weighted count is an exact fraction. An unweighted one is always exact.
+    pub exact: bool,
+    /// Literals to count under.
+    pub assumptions: Vec<i32>,
+    /// Whether to find each shown variable's probability too.
+    pub marginals: bool,
+    /// Whether to find a heaviest model too.
+    pub mpe: bool,
+    /// How to plan. With any but the default, the engine must be one that runs a tree.
+    pub heuristics: Heuristics,
+    /// A plan to check and run on the problem as given, without simplifying.
+    pub plan: Option<Plan>,
+    /// The number of threads. The default is one for each core.
+    pub threads: Option<usize>,
+    /// The time limit.
+    pub timeout: Option<Duration>,
+    /// The budget in bytes for tables, diagrams and caches. The default is 80% of what the machine
+    /// or its cgroup allows.
+    pub memory: Option<u64>,
+    /// The seed of every random choice.
+    pub seed: u64,
+    /// Keep a clone to stop the run.
+    pub cancel: Cancel,
+    /// Keep a clone to watch the run.
+    pub progress: Progress,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::Auto,
+            simplify: true,
+            exact: false,
+            assumptions: Vec::new(),
+            marginals: false,
+            mpe: false,
+            heuristics: Heuristics::default(),
+            plan: None,
+            threads: None,
+            timeout: None,
+            memory: None,
+            seed: 0,
+            cancel: Cancel::default(),
+            progress: Progress::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The memory budget in force: [`memory`](Self::memory), or else its default.
+    pub fn memory_budget(&self) -> u64 {
+        self.memory.unwrap_or_else(default_memory)
+    }
+
+    /// Starts the clock of a run.
+    pub(crate) fn limits(&self) -> Limits {
+        Limits::new(self.timeout, self.memory, self.cancel.clone(), self.progress.clone())
+    }
+}

@@ -1,0 +1,1 @@
+//! Search with components, a cache and clause learning.

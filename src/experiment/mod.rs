@@ -1,0 +1,1 @@
+//! Grids of runs, with their statistics and plots.

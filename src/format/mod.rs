@@ -1,0 +1,4 @@
+//! Readers and writers.
+
+pub mod network;
+pub mod plan;

@@ -1,0 +1,1 @@
+//! Networks and evidence as files.

@@ -1,0 +1,179 @@
+//! The deadline, memory budget and cancellation that every stage polls.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Why a run ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit passed.
+    #[error("time ran out")]
+    Timeout,
+    /// The next step would not fit the memory limit.
+    #[error("memory ran out")]
+    Memory,
+    /// [`Cancel::cancel`] was called.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// Stops a run from another thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Makes every run that holds this handle end with [`Stop::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// Shows another thread how far a run has come. Clones share one state.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<ProgressState>);
+
+#[derive(Debug, Default)]
+struct ProgressState {
+    stage: Mutex<&'static str>,
+    /// The bits of an `f64`.
+    fraction: AtomicU64,
+}
+
+impl Progress {
+    /// A word or two for people on what the run is doing, such as "planning".
+    pub fn stage(&self) -> &'static str {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// An estimate of how much of the stage is done, from 0 to 1. It stays 0 where there is none.
+    pub fn fraction(&self) -> f64 {
+        f64::from_bits(self.0.fraction.load(Relaxed)).min(1.0)
+    }
+
+    pub(crate) fn begin(&self, stage: &'static str) {
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+        self.0.fraction.store(0, Relaxed);
+    }
+
+    pub(crate) fn advance(&self, fraction: f64) {
+        let add = |bits: u64| Some((f64::from_bits(bits) + fraction).to_bits());
+        let _always_ok = self.0.fraction.fetch_update(Relaxed, Relaxed, add);
+    }
+}
+
+/// The limits of one run. Clones share the memory account.
+#[derive(Clone, Debug)]
+pub(crate) struct Limits {
+    deadline: Option<Instant>,
+    memory: usize,
+    reserved: Arc<AtomicUsize>,
+    cancel: Cancel,
+    pub progress: Progress,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new(None, None, Cancel::default(), Progress::default())
+    }
+}
+
+impl Limits {
+    /// Starts the clock. Without `memory`, the budget is [`default_memory`].
+    pub fn new(
+        timeout: Option<Duration>,
+        memory: Option<u64>,
+        cancel: Cancel,
+        progress: Progress,
+    ) -> Self {
+        Self {
+            deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            memory: usize::try_from(memory.unwrap_or_else(default_memory)).unwrap_or(usize::MAX),
+            reserved: Arc::default(),
+            cancel,
+            progress,
+        }
+    }
+
+    /// Fails once the run should end. It may read the clock, so call it every few microseconds at
+    /// most, and every 100 ms at least.
+    #[inline]
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.cancel.is_cancelled() {
+            Err(Stop::Cancelled)
+        } else if self.deadline.is_some_and(|end| Instant::now() >= end) {
+            Err(Stop::Timeout)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Bytes of the budget that nobody has reserved.
+    pub fn available(&self) -> usize {
+        self.memory.saturating_sub(self.reserved.load(Relaxed))
+    }
+
+    /// Claims memory ahead of a large allocation.
+    pub fn reserve(&self, bytes: usize) -> Result<Reservation, Stop> {
+        let mut reservation =
+            Reservation { bytes: 0, memory: self.memory, reserved: Arc::clone(&self.reserved) };
+        reservation.resize(bytes)?;
+        Ok(reservation)
+    }
+}
+
+/// A claim on the memory budget, given back on drop.
+#[derive(Debug)]
+pub(crate) struct Reservation {
+    bytes: usize,
+    memory: usize,
+    reserved: Arc<AtomicUsize>,
+}
+
+impl Reservation {
+    /// Changes the claim to `bytes`, or leaves it as it was and fails.
+    pub fn resize(&mut self, bytes: usize) -> Result<(), Stop> {
+        let swap = |total: usize| {
+            let total = (total - self.bytes).checked_add(bytes)?;
+            (total <= self.memory).then_some(total)
+        };
+        let swapped = self.reserved.fetch_update(Relaxed, Relaxed, swap);
+        swapped.map_err(|_| Stop::Memory)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.reserved.fetch_sub(self.bytes, Relaxed);
+    }
+}
+
+/// 80% of what the machine or its cgroup allows, in bytes.
+pub(crate) fn default_memory() -> u64 {
+    16 << 30
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reservations_share_one_budget() {
+        let limits = Limits::new(None, Some(100), Cancel::default(), Progress::default());
+        let mut first = limits.reserve(60).unwrap();
+        assert_eq!(limits.clone().reserve(41).unwrap_err(), Stop::Memory);
+        assert_eq!(first.resize(usize::MAX), Err(Stop::Memory));
+        first.resize(10).unwrap();
+        assert_eq!(limits.available(), 90);
+        drop(first);
+        assert_eq!(limits.available(), 100);
+    }
+}

@@ -1,0 +1,11 @@
+//! Arithmetic: exact weights as users give them, and the semirings that engines count in.
+
+mod count;
+mod value;
+mod weight;
+mod wide;
+
+pub use count::Count;
+pub(crate) use value::{Int, Value};
+pub use weight::Weight;
+pub(crate) use wide::Wide;

@@ -1,0 +1,104 @@
+//! The semiring that simplifiers and engines are written against.
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use dashu_base::BitTest;
+
+/// An exact integer, held inline up to 128 bits.
+pub(crate) type Int = dashu_int::IBig;
+
+/// An element of a commutative semiring.
+///
+/// There is no subtraction or division, and one plus one need not be two: when looking for a
+/// heaviest model, `plus` is a maximum. Code that keeps to this trait serves every task.
+///
+/// `==` and `Hash` say whether one value can stand for the other in an engine.
+pub(crate) trait Value: Clone + Debug + Eq + Hash + Send + Sync + 'static {
+    fn zero() -> Self;
+    fn one() -> Self;
+    fn plus(&self, other: &Self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+
+    fn is_zero(&self) -> bool {
+        *self == Self::zero()
+    }
+
+    fn is_one(&self) -> bool {
+        *self == Self::one()
+    }
+
+    /// Whether the two are equal as exact numbers, however they were rounded. Simplifiers ask this.
+    fn same(&self, other: &Self) -> bool {
+        self == other
+    }
+
+    /// Bytes held beyond `size_of::<Self>()`.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+
+    /// Combines the two branches of a hidden variable. Each is zero or both are equal, because a
+    /// factor that mentions a hidden variable is 0 or 1 and hidden variables go first.
+    fn either(&self, other: &Self) -> Self {
+        if self.is_zero() { other } else { self }.clone()
+    }
+
+    fn power(&self, exponent: u64) -> Self {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::one(), |result, bit| {
+            match exponent >> bit & 1 {
+                0 => result.times(&result),
+                _ => result.times(&result).times(self),
+            }
+        })
+    }
+
+    /// Multiplies in pairs, which keeps a product of many big integers near linear.
+    fn product(mut factors: Vec<Self>) -> Self {
+        while factors.len() > 1 {
+            let pair = |pair: &[Self]| match pair {
+                [left, right] => left.times(right),
+                _ => pair[0].clone(),
+            };
+            factors = factors.chunks(2).map(pair).collect();
+        }
+        factors.pop().unwrap_or_else(Self::one)
+    }
+}
+
+impl Value for Int {
+    fn zero() -> Self {
+        Self::ZERO
+    }
+
+    fn one() -> Self {
+        Self::ONE
+    }
+
+    #[inline]
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+
+    #[inline]
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+
+    #[inline]
+    fn is_zero(&self) -> bool {
+        Int::is_zero(self)
+    }
+
+    #[inline]
+    fn is_one(&self) -> bool {
+        Int::is_one(self)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        match self.bit_len() {
+            ..=128 => 0,
+            bits => bits / 7 + 32,
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The problem as a user states it, with exact weights and the user's variable numbers.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::{Factors, Kind, Lit, Shape, Var};
+use crate::error::Error;
+use crate::number::Weight;
+
+pub(crate) const MAX_VARIABLES: u32 = 50_000_000;
+
+/// The four tasks of the Model Counting Competition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Task {
+    /// Count the models.
+    Mc,
+    /// Sum the models' weights.
+    Wmc,
+    /// Count the assignments of the shown variables that extend to a model.
+    Pmc,
+    /// Sum the weights of those assignments.
+    Pwmc,
+}
+
+impl Task {
+    /// Whether weights count.
+    pub fn is_weighted(self) -> bool {
+        matches!(self, Self::Wmc | Self::Pwmc)
+    }
+
+    /// Whether some variables may be hidden.
+    pub fn is_projected(self) -> bool {
+        matches!(self, Self::Pmc | Self::Pwmc)
+    }
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Mc => "mc",
+            Self::Wmc => "wmc",
+            Self::Pmc => "pmc",
+            Self::Pwmc => "pwmc",
+        })
+    }
+}
+
+/// A product of factors over Boolean variables, to be summed.
+///
+/// A literal weighs 1 until it is given a weight. Methods that take variables or literals fail
+/// with [`Error::Invalid`] on 0 or on one past [`variables`](Self::variables).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    /// In the order given, with none dropped, because plans name them by position.
+    pub(crate) factors: Factors<Weight>,
+    /// The weights of false and of true. Those of hidden variables are ignored.
+    pub(crate) weights: BTreeMap<Var, [Weight; 2]>,
+    /// For variables that `weights` lacks.
+    pub(crate) default_weights: [Weight; 2],
+    pub(crate) multiplier: Weight,
+    pub(crate) weighted: bool,
+    pub(crate) projected: bool,
+}
+
+impl Problem {
+    /// A problem over the variables 1 to `variables`, at most 50 million, with no factors yet.
+    pub fn new(variables: u32) -> Result<Self, Error> {
+        if variables > MAX_VARIABLES {
+            return Err(Error::Invalid(format!(
+                "{variables} variables are more than the limit of 50 million"
+            )));
+        }
+        Ok(Self {
+            factors: Factors::new(variables as usize),
+            weights: BTreeMap::new(),
+            default_weights: [Weight::ONE, Weight::ONE],
+            multiplier: Weight::ONE,
+            weighted: false,
+            projected: false,
+        })
+    }
+
+    /// The number of variables.
+    pub fn variables(&self) -> u32 {
+        self.shape().variable_count() as u32
+    }
+
+    /// The number of clauses, XORs, cubes and tables.
+    pub fn factors(&self) -> usize {
+        self.shape().factor_count()
+    }
+
+    /// The task that the weights and shown variables so far imply.
+    pub fn task(&self) -> Task {
+        match (self.projected, self.weighted) {
+            (false, false) => Task::Mc,
+            (false, true) => Task::Wmc,
+            (true, false) => Task::Pmc,
+            (true, true) => Task::Pwmc,
+        }
+    }
+
+    /// Requires at least one of the literals to hold.
+    pub fn add_clause(&mut self, literals: &[i32]) -> Result<(), Error> {
+        self.push_clause(&mut self.literals(literals)?);
+        Ok(())
+    }
+
+    /// Requires an odd number of the literals to hold.
+    pub fn add_xor(&mut self, literals: &[i32]) -> Result<(), Error> {
+        self.push_parity(&mut self.literals(literals)?);
+        Ok(())
+    }
+
+    /// Multiplies by `inside` where all the literals hold, and by `outside` elsewhere.
+    pub fn add_cube(
+        &mut self,
+        literals: &[i32],
+        inside: Weight,
+        outside: Weight,
+    ) -> Result<(), Error> {
+        let mut literals = self.literals(literals)?;
+        let contradictory = keep_one_per_variable(&mut literals);
+        let inside = if contradictory { outside.clone() } else { inside };
+        self.factors.push(Kind::Cube, literals, [outside, inside]);
+        self.weighted = true;
+        Ok(())
+    }
+
+    /// Multiplies by the entry of `values` whose index has bit `i` set where `variables[i]` is true.
+    pub fn add_table(&mut self, variables: &[u32], values: Vec<Weight>) -> Result<(), Error> {
+        let literal = |&variable: &u32| Ok(self.var(variable)?.literal(true));
+        let scope = variables.iter().map(literal).collect::<Result<Vec<Lit>, Error>>()?;
+        if has_repeats(&scope) {
+            return Err(Error::Invalid("a table names a variable twice".into()));
+        }
+        if !values.len().is_power_of_two() || values.len().ilog2() as usize != scope.len() {
+            let (variables, values) = (scope.len(), values.len());
+            return Err(Error::Invalid(format!(
+                "a table over {variables} variables needs 2^{variables} values, not {values}"
+            )));
+        }
+        self.factors.push(Kind::Table, scope, values);
+        self.weighted = true;
+        Ok(())
+    }
+
+    /// Sets the weights of a variable's two literals.
+    pub fn set_weights(
+        &mut self,
+        variable: u32,
+        positive: Weight,
+        negative: Weight,
+    ) -> Result<(), Error> {
+        self.weights.insert(self.var(variable)?, [negative, positive]);
+        self.weighted = true;
+        Ok(())
+    }
+
+    /// Multiplies the count by a constant.
+    pub fn multiply(&mut self, factor: &Weight) {
+        self.weighted |= !factor.is_integer();
+        self.multiplier = &self.multiplier * factor;
+    }
+
+    /// Projects onto these variables and those of earlier calls. All others are hidden: their
+    /// weights are ignored, and a cube or table that mentions one may hold only 0 and 1.
+    pub fn show(&mut self, variables: &[u32]) -> Result<(), Error> {
+        let shown = variables.iter().map(|&variable| self.var(variable));
+        let shown = shown.collect::<Result<Vec<Var>, Error>>()?;
+        let hidden = &mut self.factors.shape.hidden;
+        if !std::mem::replace(&mut self.projected, true) {
+            hidden.fill(true);
+        }
+        for var in shown {
+            hidden[var.index()] = false;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn shape(&self) -> &Shape {
+        &self.factors.shape
+    }
+
+    /// The weights of false and of true.
+    pub(crate) fn weights_of(&self, var: Var) -> &[Weight; 2] {
+        self.weights.get(&var).unwrap_or(&self.default_weights)
+    }
+
+    /// Adds a clause over known variables. A tautology keeps its place and scope, as a cube of ones.
+    #[inline]
+    pub(crate) fn push_clause(&mut self, literals: &mut Vec<Lit>) {
+        if keep_one_per_variable(literals) {
+            self.factors.push(Kind::Cube, literals.iter().copied(), [Weight::ONE, Weight::ONE]);
+        } else {
+            self.factors.push(Kind::Clause, literals.iter().copied(), []);
+        }
+    }
+
+    /// Adds an XOR over known variables. A variable that occurs twice cancels.
+    pub(crate) fn push_parity(&mut self, literals: &mut Vec<Lit>) {
+        let mut inverted = false;
+        if has_repeats(literals) {
+            literals.sort_unstable();
+            for literal in std::mem::take(literals) {
+                match literals.pop_if(|last| last.var() == literal.var()) {
+                    Some(last) => inverted ^= last != literal,
+                    None => literals.push(literal),
+                }
+            }
+        }
+        match literals.first_mut() {
+            None if inverted => {
+                return self.factors.push(Kind::Cube, [], [Weight::ONE, Weight::ONE]);
+            }
+            Some(first) if inverted => *first = !*first,
+            _ => {}
+        }
+        self.factors.push(Kind::Parity, literals.iter().copied(), []);
+    }
+
+    fn var(&self, number: u32) -> Result<Var, Error> {
+        let last = self.variables();
+        if (1..=last).contains(&number) {
+            return Ok(Var::new(number as usize - 1));
+        }
+        Err(Error::Invalid(format!("there is no variable {number}: the variables are 1 to {last}")))
+    }
+
+    pub(crate) fn literals(&self, literals: &[i32]) -> Result<Vec<Lit>, Error> {
+        let check = |&literal: &i32| Ok(self.var(literal.unsigned_abs())?.literal(literal > 0));
+        literals.iter().map(check).collect()
+    }
+}
+
+#[inline]
+fn has_repeats(literals: &[Lit]) -> bool {
+    if literals.len() <= 16 {
+        let repeats =
+            |i: usize| literals[..i].iter().any(|earlier| earlier.var() == literals[i].var());
+        return (1..literals.len()).any(repeats);
+    }
+    let mut sorted = literals.to_vec();
+    sorted.sort_unstable();
+    sorted.windows(2).any(|pair| pair[0].var() == pair[1].var())
+}
+
+/// Drops repeats, and says whether some variable came with both signs.
+#[inline]
+fn keep_one_per_variable(literals: &mut Vec<Lit>) -> bool {
+    if !has_repeats(literals) {
+        return false;
+    }
+    literals.sort_unstable();
+    literals.dedup();
+    let distinct = literals.len();
+    literals.dedup_by_key(|literal| literal.var());
+    literals.len() < distinct
+}

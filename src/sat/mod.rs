@@ -1,0 +1,1 @@
+//! Unit propagation, clause learning and satisfiability.

@@ -1,0 +1,1 @@
+//! Preprocessing on clauses that keeps the count.

@@ -1,0 +1,3 @@
+//! Rewrites a formula into a smaller one with the same count.
+
+pub(crate) mod clausal;

@@ -1,0 +1,147 @@
+//! Seeded random problems, and the brute-force counter that everything is tested against.
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::SeedableRng;
+
+use crate::number::{Int, Value, Weight, Wide};
+use crate::problem::{Formula, Problem, Var};
+
+pub fn rng(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+const PALETTES: [&[&str]; 6] = [
+    &["1"],
+    &["1", "1", "2", "3"],
+    &["0.5", "0.3", "0.7", "1", "1/3", "2/3"],
+    &["0", "1", "0.25", "0.9", "3"],
+    &["-1", "1", "-0.3", "0.3", "2", "0"],
+    &["1e-400", "3e-200", "1", "0.5", "7e250"],
+];
+
+/// A problem of up to `variables` variables. The seed decides whether it has XORs, gates, cubes,
+/// tables and hidden variables, and whether weights are absent, zero, negative, tiny or fractional.
+pub fn random_problem(seed: u64, variables: u32) -> Problem {
+    let palette = PALETTES.choose(&mut rng(!seed)).unwrap();
+    problem_with(seed, variables, palette)
+}
+
+/// Like [`random_problem`], with small integer weights so that results compare exactly.
+pub fn random_formula(seed: u64, variables: u32) -> Formula<Int> {
+    let palettes: [&[&str]; 3] = [PALETTES[0], PALETTES[1], &["0", "1", "1", "-1", "2", "5"]];
+    let palette = palettes.choose(&mut rng(!seed)).unwrap();
+    formula_of(&problem_with(seed, variables, palette)).map(|weight| weight.numerator().clone())
+}
+
+fn problem_with(seed: u64, most: u32, palette: &[&str]) -> Problem {
+    let rng = &mut rng(seed);
+    let variables = rng.random_range(most / 2..=most).max(1);
+    let mut problem = Problem::new(variables).unwrap();
+    let all: Vec<u32> = (1..=variables).collect();
+    let mut shown = all.clone();
+    if rng.random_bool(0.3) {
+        shown.retain(|_| rng.random_bool(0.6));
+        problem.show(&shown).unwrap();
+    }
+    let weight = |rng: &mut ChaCha8Rng| palette.choose(rng).unwrap().parse::<Weight>().unwrap();
+    let literals = |rng: &mut ChaCha8Rng, from: &[u32], count: usize| -> Vec<i32> {
+        let literal = |_| *from.choose(rng).unwrap() as i32 * [1, -1].choose(rng).unwrap();
+        (0..count).map(literal).collect()
+    };
+
+    let (xors, gates) = (rng.random_bool(0.3), rng.random_bool(0.5));
+    let soft = palette.len() > 1 && !shown.is_empty() && rng.random_bool(0.4);
+    for _ in 0..rng.random_range(variables / 3..=2 * variables) {
+        let length =
+            *[1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 4, 5, 7].choose(rng).unwrap();
+        match rng.random_range(0..10) {
+            0 if xors => problem.add_xor(&literals(rng, &all, length)).unwrap(),
+            1 | 2 if gates => {
+                let gate = literals(rng, &all, length.clamp(2, 4));
+                problem.add_clause(&gate).unwrap();
+                for &input in &gate[1..] {
+                    problem.add_clause(&[-gate[0], -input]).unwrap();
+                }
+            }
+            3 if soft => {
+                let cube = literals(rng, &shown, length);
+                problem.add_cube(&cube, weight(rng), weight(rng)).unwrap();
+            }
+            4 if soft => {
+                shown.shuffle(rng);
+                let scope = &shown[..length.min(4).min(shown.len())];
+                let values = (0..1 << scope.len()).map(|_| weight(rng)).collect();
+                problem.add_table(scope, values).unwrap();
+            }
+            _ => problem.add_clause(&literals(rng, &all, length)).unwrap(),
+        }
+    }
+    for &variable in all.iter().filter(|_| palette.len() > 1) {
+        if rng.random_bool(0.7) {
+            problem.set_weights(variable, weight(rng), weight(rng)).unwrap();
+        }
+    }
+    problem
+}
+
+/// The problem with exact weights and its variables numbered as they were.
+pub fn formula_of(problem: &Problem) -> Formula<Weight> {
+    let weights = |var: Var| match problem.shape().is_hidden(var) {
+        true => [Weight::ONE, Weight::ONE],
+        false => problem.weights_of(var).clone(),
+    };
+    Formula {
+        factors: problem.factors.clone(),
+        weights: problem.shape().variables().map(weights).collect(),
+        multiplier: problem.multiplier.clone(),
+    }
+}
+
+/// Counts by trying every assignment that no factor rules out on the way.
+pub fn brute_force<N: Value>(formula: &Formula<N>) -> N {
+    let mut order: Vec<Var> = formula.shape().variables().collect();
+    order.sort_by_key(|&var| formula.shape().is_hidden(var));
+    let mut complete_at = vec![Vec::new(); order.len() + 1];
+    for (index, scope) in formula.shape().scopes().enumerate() {
+        let last = order.iter().rposition(|&var| scope.iter().any(|literal| literal.var() == var));
+        complete_at[last.map_or(0, |position| position + 1)].push(index);
+    }
+    formula.multiplier.times(&sum_below(formula, &order, &complete_at, 0))
+}
+
+fn sum_below<N: Value>(
+    formula: &Formula<N>,
+    order: &[Var],
+    complete_at: &[Vec<usize>],
+    bits: u64,
+) -> N {
+    let values = complete_at[0]
+        .iter()
+        .map(|&index| formula.factors.get(index).evaluate(|var| bits >> var.index() & 1 == 1));
+    let here = values.fold(N::one(), |product, value| product.times(&value));
+    let Some(&var) = order.first().filter(|_| !here.is_zero()) else {
+        return here;
+    };
+    let [low, high] = [false, true].map(|value| {
+        let bits = bits | u64::from(value) << var.index();
+        sum_below(formula, &order[1..], &complete_at[1..], bits)
+            .times(formula.weight(var.literal(value)))
+    });
+    here.times(&match formula.shape().is_hidden(var) {
+        true if low.is_zero() && high.is_zero() => N::zero(),
+        true => N::one(),
+        false => low.plus(&high),
+    })
+}
+
+/// Asserts the promised relative error, which makes zero equal only to zero.
+#[track_caller]
+pub fn assert_close(got: Wide, expected: Wide, context: impl std::fmt::Debug) {
+    let close = match expected.is_zero() {
+        true => got.is_zero(),
+        false => approx::abs_diff_eq!(got.over(expected).to_f64(), 1.0, epsilon = 1e-9),
+    };
+    assert!(close, "got {got}, expected {expected}: {context:?}");
+}
