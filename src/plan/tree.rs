@@ -1,6 +1,11 @@
 //! The project-join tree.
 
+use super::lists::Lists;
+use super::measure::Skeleton;
 use crate::problem::{Shape, Var};
+
+/// Past this many variables, a node for each would make the tree's scopes quadratic in size.
+const HUGE_BAG: u32 = 1024;
 
 /// Multiplies its factors and its children's results, then eliminates its variables.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,28 +30,58 @@ pub(crate) struct JoinTree {
 
 impl JoinTree {
     /// Bucket elimination. `order` lists each mentioned variable once, the hidden ones first.
+    ///
+    /// A variable whose bucket holds only the result of one other shares that one's node. Each
+    /// subtree is one stretch of nodes, and the root eliminates nothing.
     pub fn from_order(shape: &Shape, order: &[Var]) -> Self {
-        let root = order.len();
-        let mut position = vec![root; shape.variable_count()];
-        let mut nodes = vec![Node::default(); root + 1];
-        for (at, &var) in order.iter().enumerate() {
-            position[var.index()] = at;
-            nodes[at].eliminated.push(var);
-        }
-        let mut scopes = vec![std::collections::BTreeSet::new(); root + 1];
-        for (factor, literals) in shape.scopes().enumerate() {
-            let positions = literals.iter().map(|literal| position[literal.var().index()]);
-            let first = positions.clone().min().unwrap_or(root);
-            nodes[first].factors.push(factor as u32);
-            scopes[first].extend(positions);
-        }
-        for at in 0..root {
-            let mut scope = std::mem::take(&mut scopes[at]);
-            scope.remove(&at);
-            let parent = scope.first().copied().unwrap_or(root);
-            nodes[parent].children.push(at as u32);
-            scopes[parent].extend(scope);
+        let skeleton = Skeleton::of_order(shape, order);
+        let bags = skeleton.bags(shape, |_| 1);
+        let children = Lists::inverting(bags.len(), &skeleton.parents);
+        let shares_node = |at: usize, child: usize| {
+            let alone = children[at].len() == 1 && skeleton.factors[at].is_empty();
+            let huge = bags[at] > HUGE_BAG && bags[child] == bags[at] + 1;
+            let alike = |&var: &Var| shape.is_hidden(var) == shape.is_hidden(order[child]);
+            (alone || huge) && order.get(at).is_some_and(alike)
+        };
+        // By bucket: the child whose node it shares.
+        let below: Vec<Option<u32>> = (0..bags.len())
+            .map(|at| children[at].iter().copied().find(|&child| shares_node(at, child as usize)))
+            .collect();
+
+        let mut nodes = Vec::new();
+        let mut node_of = vec![0; bags.len()];
+        for top in skeleton.postorder() {
+            let parent = skeleton.parents.get(top as usize);
+            if parent.is_some_and(|&parent| below[parent as usize] == Some(top)) {
+                continue;
+            }
+            let mut node = Node::default();
+            for at in std::iter::successors(Some(top), |&at| below[at as usize]) {
+                let at = at as usize;
+                let others = children[at].iter().filter(|&&child| below[at] != Some(child));
+                node.children.extend(others.map(|&child| node_of[child as usize]));
+                node.factors.extend(&skeleton.factors[at]);
+                node.eliminated.extend(order.get(at));
+            }
+            node.eliminated.reverse();
+            node_of[top as usize] = nodes.len() as u32;
+            nodes.push(node);
         }
         Self { nodes }
+    }
+
+    /// By node, the variables in its product, those that it eliminates included.
+    pub fn bags(&self, shape: &Shape) -> Vec<u32> {
+        self.skeleton().bags(shape, |at| self.nodes[at].eliminated.len())
+    }
+
+    pub(super) fn skeleton(&self) -> Skeleton {
+        let mut parents = vec![0; self.nodes.len() - 1];
+        let mut factors = Lists::new();
+        for (at, node) in self.nodes.iter().enumerate() {
+            node.children.iter().for_each(|&child| parents[child as usize] = at as u32);
+            factors.push(node.factors.iter().copied());
+        }
+        Skeleton { parents, factors }
     }
 }

@@ -1,5 +1,10 @@
 //! Elimination orders, found in stages.
 
+mod degree;
+
+use super::graph::Graph;
+use super::measure::{Skeleton, entries};
+use super::meter::Meter;
 use crate::limits::{Limits, Stop};
 use crate::problem::{Shape, Var};
 
@@ -17,27 +22,9 @@ pub(crate) struct Elimination {
 impl Elimination {
     /// Measures a given order.
     pub fn of(shape: &Shape, order: Vec<Var>) -> Self {
-        let mut position = vec![0; shape.variable_count()];
-        for (at, var) in order.iter().enumerate() {
-            position[var.index()] = at;
-        }
-        let mut scopes = vec![std::collections::BTreeSet::new(); order.len()];
-        for literals in shape.scopes() {
-            let positions = literals.iter().map(|literal| position[literal.var().index()]);
-            if let Some(first) = positions.clone().min() {
-                scopes[first].extend(positions);
-            }
-        }
-        let mut bags = Vec::new();
-        for at in 0..order.len() {
-            let mut scope = std::mem::take(&mut scopes[at]);
-            bags.push(scope.len() as u32);
-            scope.remove(&at);
-            if let Some(&parent) = scope.first() {
-                scopes[parent].extend(scope);
-            }
-        }
-        let cost = bags.iter().map(|&bag| f64::from(bag.min(1000)).exp2()).sum();
+        let mut bags = Skeleton::of_order(shape, &order).bags(shape, |_| 1);
+        bags.pop();
+        let cost = bags.iter().map(|&bag| entries(bag as usize)).sum();
         Self { order, bags, cost }
     }
 
@@ -55,10 +42,13 @@ pub(crate) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     /// Makes a first, greedy order in near-linear time.
-    pub fn new(shape: &'a Shape, _seed: u64, _limits: &Limits) -> Result<Self, Stop> {
+    pub fn new(shape: &'a Shape, _seed: u64, limits: &Limits) -> Result<Self, Stop> {
+        let meter = &mut Meter::new(limits);
+        let graph = Graph::primal(shape, meter)?;
+        let order = degree::order(&graph, 200 * shape.size() as u64 + 1_000_000, meter)?;
         let mentioned = shape.mentioned();
-        let mut order: Vec<Var> = shape.variables().filter(|var| mentioned[var.index()]).collect();
-        order.sort_by_key(|&var| !shape.is_hidden(var));
+        let order = order.into_iter().map(|vertex| Var::new(vertex as usize));
+        let order = order.filter(|var| mentioned[var.index()]).collect();
         Ok(Self { shape, best: Elimination::of(shape, order) })
     }
 
@@ -76,3 +66,6 @@ impl<'a> Planner<'a> {
         &self.best
     }
 }
+
+#[cfg(test)]
+mod tests;
