@@ -1,1 +1,44 @@
-//! Unit propagation, clause learning and satisfiability.
+//! A small conflict-driven satisfiability solver, after MiniSat (Eén and Sörensson, 2003).
+//!
+//! One [`Solver`] serves three uses: [`Solver::solve`] answers a query within a budget, probing
+//! drives [`Solver::decide`] and [`Solver::propagate`] by hand, and counting adds [`Solver::learn`].
+//! Every learnt clause follows from the added clauses alone, whatever was decided or assumed.
+
+mod clauses;
+mod learn;
+mod parity;
+mod propagate;
+mod queue;
+mod solve;
+mod solver;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use parity::parity_clauses;
+pub(crate) use solve::Outcome;
+pub(crate) use solver::Solver;
+
+use crate::limits::{Limits, Stop};
+use crate::problem::{Kind, Lit, Shape};
+
+/// Whether some assignment meets the assumptions, the clauses and the parities. Cubes and tables
+/// play no part.
+pub(crate) fn satisfiable(
+    shape: &Shape,
+    assumptions: &[Lit],
+    limits: &Limits,
+) -> Result<bool, Stop> {
+    let _memory = limits.reserve(Solver::bytes_for(shape.variable_count(), shape.size()))?;
+    let mut solver = Solver::new(shape.variable_count());
+    for (index, literals) in shape.scopes().enumerate() {
+        if index % 4096 == 0 {
+            limits.check()?;
+        }
+        match shape.kind(index) {
+            Kind::Clause => solver.add_clause(literals),
+            Kind::Parity => solver.add_parity(literals),
+            Kind::Cube | Kind::Table => {}
+        }
+    }
+    Ok(solver.solve(assumptions, u64::MAX, limits)? == Outcome::Satisfiable)
+}
