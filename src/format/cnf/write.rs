@@ -1,0 +1,164 @@
+//! Writes a problem so that reading it back gives the same count, or refuses.
+//!
+//! `dpcount generate` promises the same bytes in every release, so the layout must not change.
+
+use std::fmt::Write;
+
+use crate::error::Error;
+use crate::number::{Value, Weight};
+use crate::problem::{Factor, Lit, Problem, Var};
+
+/// The most that a reader takes in one number.
+const MAX_CHARACTERS: usize = 10_000;
+
+/// The problem in the format of the Model Counting Competition, with both literals' weights.
+///
+/// XORs become `x` lines and a multiplier a `c MUST MULTIPLY BY` line, which not every counter
+/// reads. It fails with [`Error::Invalid`] on a table, or on a cube that is not a clause.
+pub fn to_competition(problem: &Problem) -> Result<String, Error> {
+    let mut out = Lines::default();
+    if problem.weighted {
+        for (var, [low, high]) in shown_weights(problem) {
+            out.line("c p weight ", [var.literal(true)], &[high, &Weight::ZERO])?;
+            out.line("c p weight ", [var.literal(false)], &[low, &Weight::ZERO])?;
+        }
+    }
+    if !problem.multiplier.is_one() {
+        out.line("c MUST MULTIPLY BY ", [], &[&problem.multiplier, &Weight::ZERO])?;
+    }
+    for (index, factor) in problem.factors.iter().enumerate() {
+        if !out.constraint(factor) {
+            return Err(Error::Invalid(format!(
+                "factor {} weighs a combination of literals, which the competition format cannot \
+                 hold; write pbp instead",
+                index + 1
+            )));
+        }
+    }
+    Ok(format!("c t {}\n{}", problem.task(), out.with_header(problem)))
+}
+
+/// The problem in the `pbp` format, where weights and tables become factors on cubes.
+pub fn to_pbp(problem: &Problem) -> Result<String, Error> {
+    let mut out = Lines::default();
+    for factor in problem.factors.iter() {
+        match factor {
+            _ if out.constraint(factor) => {}
+            Factor::Cube(literals, [outside, inside]) => {
+                out.cube(literals.iter().copied(), inside, outside)?;
+            }
+            _ => {
+                for (index, value) in factor.values().iter().enumerate() {
+                    let literals = factor.literals().iter().enumerate();
+                    let row = literals.map(|(bit, lit)| lit.var().literal(index >> bit & 1 == 1));
+                    out.cube(row, value, &Weight::ONE)?;
+                }
+            }
+        }
+    }
+    for (var, [low, high]) in shown_weights(problem) {
+        out.cube([var.literal(true)].into_iter(), high, low)?;
+    }
+    out.cube([].into_iter(), &problem.multiplier, &Weight::ONE)?;
+    Ok(out.with_header(problem))
+}
+
+fn shown_weights(problem: &Problem) -> impl Iterator<Item = (Var, &[Weight; 2])> {
+    let shown = problem.shape().variables().filter(|&var| !problem.shape().is_hidden(var));
+    shown.map(|var| (var, problem.weights_of(var)))
+}
+
+/// All that follows the header and the show line.
+#[derive(Default)]
+struct Lines {
+    text: String,
+    /// What the header counts.
+    factors: usize,
+}
+
+impl Lines {
+    fn with_header(mut self, problem: &Problem) -> String {
+        let mut head = Self::default();
+        head.text = format!("p cnf {} {}\n", problem.variables(), self.factors);
+        if problem.projected {
+            head.literals("c p show ", shown_weights(problem).map(|(var, _)| var.literal(true)));
+            head.text.push_str("0\n");
+        }
+        self.text.insert_str(0, &head.text);
+        self.text
+    }
+
+    /// Writes the factor as a clause or an XOR, if it is one.
+    fn constraint(&mut self, factor: Factor<'_, Weight>) -> bool {
+        let literals = factor.literals().iter().copied();
+        match factor {
+            Factor::Clause(_) | Factor::Parity([]) => self.literals("", literals),
+            Factor::Parity(_) => self.literals("x", literals),
+            Factor::Cube(scope, [outside, inside]) if outside.is_one() && inside.is_one() => {
+                let Some(&first) = scope.first() else { return true };
+                self.literals("", literals.chain([!first]));
+            }
+            Factor::Cube(_, [outside, inside]) if outside.is_one() && inside.is_zero() => {
+                self.literals("", literals.map(|literal| !literal));
+            }
+            _ => return false,
+        }
+        self.text.push_str("0\n");
+        self.factors += 1;
+        true
+    }
+
+    fn cube(
+        &mut self,
+        literals: impl ExactSizeIterator<Item = Lit>,
+        inside: &Weight,
+        outside: &Weight,
+    ) -> Result<(), Error> {
+        if inside.is_one() && outside.is_one() {
+            return Ok(());
+        }
+        if literals.len() == 0 {
+            return self.line("w 0 ", [], &[inside]);
+        }
+        self.factors += 1;
+        self.line("w ", literals, &[inside, outside])
+    }
+
+    fn line(
+        &mut self,
+        prefix: &str,
+        literals: impl IntoIterator<Item = Lit>,
+        numbers: &[&Weight],
+    ) -> Result<(), Error> {
+        self.literals(prefix, literals);
+        for (position, weight) in numbers.iter().enumerate() {
+            self.text.push_str(&readable(weight)?);
+            self.text.push(if position + 1 < numbers.len() { ' ' } else { '\n' });
+        }
+        Ok(())
+    }
+
+    fn literals(&mut self, prefix: &str, literals: impl IntoIterator<Item = Lit>) {
+        self.text.push_str(prefix);
+        for literal in literals {
+            let _infallible = write!(self.text, "{} ", literal.to_dimacs());
+        }
+    }
+}
+
+/// The number in a form that is within the reader's limits.
+fn readable(weight: &Weight) -> Result<String, Error> {
+    let text = weight.to_string();
+    if text.len() <= MAX_CHARACTERS && !text.contains('e') {
+        return Ok(text);
+    }
+    let digits = text.trim_end_matches('0');
+    let short = match weight.is_integer() {
+        true => format!("{digits}e{}", text.len() - digits.len()),
+        false => text,
+    };
+    match short.parse::<Weight>() {
+        Ok(_) => Ok(short),
+        Err(error) => Err(Error::Invalid(format!("a weight cannot be written: {error}"))),
+    }
+}
