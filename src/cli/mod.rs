@@ -1,19 +1,43 @@
 //! The command line: one file a command, and the only code that prints.
+//!
+//! A command flattens the groups of flags that it shares with others, starts the limits, reads,
+//! works, and prints through [`output`] or [`file`]. `count.rs` is the model.
+
+mod system;
+mod watchdog;
+
+pub mod file;
+pub mod output;
+mod progress;
+pub mod values;
+
+pub mod engine;
+pub mod input;
+pub mod limits;
+pub mod planning;
 
 mod convert;
 mod count;
 mod experiment;
 mod generate;
 mod infer;
+mod manual;
 mod plan;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// An exact weighted model counter
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "\
+Examples:
+  dpcount count formula.cnf
+  dpcount infer network.bif --query mar
+  dpcount generate --variables 50 --density 2 | dpcount count -"
+)]
 enum Command {
     Count(count::Arguments),
     Plan(plan::Arguments),
@@ -21,6 +45,8 @@ enum Command {
     Experiment(experiment::Arguments),
     Infer(infer::Arguments),
     Convert(convert::Arguments),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 /// Why a command failed, which decides its exit code.
@@ -35,6 +61,9 @@ pub enum Failure {
     /// Out of time or memory, or interrupted: exit 3.
     #[error("{0}")]
     Stopped(String),
+    /// The reader of standard output has all that it wants, as `head` does: a silent exit 0.
+    #[error("standard output is closed")]
+    ClosedPipe,
 }
 
 impl From<dpcount::Error> for Failure {
@@ -55,14 +84,19 @@ pub fn run() -> ExitCode {
         Command::Experiment(arguments) => experiment::run(arguments),
         Command::Infer(arguments) => infer::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Completions(arguments) => manual::completions(arguments, Command::command()),
+        Command::Man(arguments) => manual::man(arguments, Command::command()),
     };
-    let Err(failure) = result else {
-        return ExitCode::SUCCESS;
+    let (code, message) = match result {
+        Ok(()) | Err(Failure::ClosedPipe) => (0, None),
+        Err(Failure::Input(message)) => (1, Some(message)),
+        Err(Failure::Usage(message)) => (2, Some(message)),
+        Err(Failure::Stopped(reason)) => watchdog::stop(&reason),
     };
-    eprintln!("error: {failure}");
-    ExitCode::from(match failure {
-        Failure::Input(_) => 1,
-        Failure::Usage(_) => 2,
-        Failure::Stopped(_) => 3,
-    })
+    watchdog::take_output();
+    progress::finish();
+    if let Some(message) = message {
+        output::note(format_args!("error: {message}"));
+    }
+    ExitCode::from(code)
 }

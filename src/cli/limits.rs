@@ -1,0 +1,66 @@
+//! The flags that bound a run, and the clock and memory account that start with it.
+
+use std::time::{Duration, Instant};
+
+use dpcount::Options;
+
+use super::output::OutputFlags;
+use super::values::{bytes, seconds};
+use super::{Failure, progress, system, watchdog};
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitFlags {
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+    /// Give up after this long [default: never]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The most memory to use, such as 4G [default: 80% of what the machine or its cgroup allows]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    pub memory: Option<u64>,
+    /// The seed of every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+impl LimitFlags {
+    /// Puts the process under the limits and signals. Call it once, before reading anything.
+    ///
+    /// A command that answers a query passes its output flags, and so says `s UNKNOWN` when it is
+    /// stopped. With `None`, the reason goes to standard error alone.
+    pub fn start(&self, output: Option<&OutputFlags>) -> Result<Run, Failure> {
+        let started = Instant::now();
+        let mut options = Options::default();
+        options.threads = self.threads.map(usize::from);
+        options.timeout = self.timeout;
+        options.seed = self.seed;
+        let memory = self.memory.unwrap_or_else(|| options.memory_budget());
+        watchdog::start(self.timeout, memory, output.map(OutputFlags::verdict))?;
+        if !output.is_some_and(|output| output.quiet) {
+            progress::show(options.progress.clone());
+        }
+        Ok(Run { started, memory, options })
+    }
+}
+
+pub struct Run {
+    started: Instant,
+    memory: u64,
+    options: Options,
+}
+
+impl Run {
+    /// Options with the time and memory that are left, so call it after reading the input.
+    pub fn options(&self) -> Options {
+        let mut options = self.options.clone();
+        options.timeout = options.timeout.map(|limit| limit.saturating_sub(self.started.elapsed()));
+        options.memory = Some(self.memory.saturating_sub(system::resident_bytes().unwrap_or(0)));
+        options
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_micros() as f64 / 1e6
+    }
+}

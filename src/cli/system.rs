@@ -1,0 +1,132 @@
+//! What the watchdog needs of the operating system, and the allocator that calls it on failure.
+//! Nothing here allocates.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use dpcount::Stop;
+
+use super::watchdog;
+
+/// The system's allocator, except that a failure, as under `ulimit -v`, is exit 3 and not an abort.
+struct StopOnFailure;
+
+#[global_allocator]
+static ALLOCATOR: StopOnFailure = StopOnFailure;
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        watchdog::stop(watchdog::reason(Stop::Memory));
+    }
+    block
+}
+
+// SAFETY: every call goes to `System` unchanged, and `granted` exits rather than unwinds.
+unsafe impl GlobalAlloc for StopOnFailure {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are those that `System` asks for.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as for `alloc`.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as for `alloc`, and `block` came from `System`.
+        granted(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: as for `realloc`.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// A standard stream, by its file descriptor.
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Output = 1,
+    Error = 2,
+}
+
+pub use platform::{exit_now, resident_bytes, write_now};
+
+#[cfg(unix)]
+mod platform {
+    use super::Stream;
+
+    /// Writes past the standard library's locks, and gives up on a stream that nobody reads.
+    pub fn write_now(stream: Stream, parts: &[&str]) {
+        let mut ready = libc::pollfd { fd: stream as i32, events: libc::POLLOUT, revents: 0 };
+        for part in parts {
+            // SAFETY: `ready` is one live `pollfd`, and `part` is readable for its length.
+            let written = unsafe {
+                libc::poll(&mut ready, 1, 200) > 0
+                    && libc::write(ready.fd, part.as_ptr().cast(), part.len()) > 0
+            };
+            if !written {
+                return;
+            }
+        }
+    }
+
+    /// Exits without running handlers, which the other threads could hold up.
+    pub fn exit_now(code: i32) -> ! {
+        // SAFETY: `_exit` has no preconditions.
+        unsafe { libc::_exit(code) }
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn resident_bytes() -> Option<u64> {
+        use std::io::Read;
+
+        let mut text = [0; 128];
+        let length = std::fs::File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
+        let pages: u64 = str::from_utf8(&text[..length]).ok()?.split(' ').nth(1)?.parse().ok()?;
+        // SAFETY: `sysconf` has no preconditions.
+        let page_bytes = unsafe { libc::sysconf(libc::_SC_PAGESIZE) };
+        Some(pages * u64::try_from(page_bytes).ok()?)
+    }
+
+    /// The peak so far, which is all that these systems have in common.
+    #[cfg(not(target_os = "linux"))]
+    pub fn resident_bytes() -> Option<u64> {
+        // SAFETY: `rusage` is plain integers, and `getrusage` writes only to it.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            (libc::getrusage(libc::RUSAGE_SELF, &mut usage) == 0).then_some(usage)
+        }?;
+        let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+        Some(u64::try_from(usage.ru_maxrss).ok()? * unit)
+    }
+}
+
+#[cfg(not(unix))]
+mod platform {
+    use std::io::{Write, stderr, stdout};
+
+    use super::Stream;
+
+    pub fn write_now(stream: Stream, parts: &[&str]) {
+        let _nowhere_to_report = parts.iter().try_for_each(|part| match stream {
+            Stream::Output => stdout().write_all(part.as_bytes()),
+            Stream::Error => stderr().write_all(part.as_bytes()),
+        });
+    }
+
+    pub fn exit_now(code: i32) -> ! {
+        std::process::exit(code)
+    }
+
+    pub fn resident_bytes() -> Option<u64> {
+        None
+    }
+}
