@@ -1,5 +1,27 @@
-//! Algebraic decision diagrams in pure Rust.
+//! Algebraic decision diagrams in pure Rust, for the execution phase of Dudek, Phan and Vardi's
+//! DPMC.
+//!
+//! Each diagram owns its nodes and is freed by the join that uses it, so there is no garbage
+//! collector and threads share nothing. Leaves merge only when their values are equal.
 
+mod backend;
+mod builder;
+mod convert;
+mod descent;
+mod diagram;
+mod intern;
+mod join;
+mod meter;
+mod order;
+mod storage;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use backend::Diagrams;
+pub(crate) use diagram::Diagram;
+
+use super::executor::execute;
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::plan::JoinTree;
@@ -17,12 +39,22 @@ pub struct DiagramSizes {
     pub total_nodes: u64,
 }
 
+impl DiagramSizes {
+    /// Takes in the sizes of more diagrams.
+    pub(crate) fn include(&mut self, other: Self) {
+        self.peak_nodes = self.peak_nodes.max(other.peak_nodes);
+        self.peak_leaves = self.peak_leaves.max(other.peak_leaves);
+        self.total_nodes += other.total_nodes;
+    }
+}
+
 /// Runs the tree. `order` lists the variables from the diagrams' root down, if the user chose that.
 pub(crate) fn count<N: Value>(
-    _formula: &Formula<N>,
-    _tree: &JoinTree,
-    _order: Option<&[Var]>,
-    _limits: &Limits,
+    formula: &Formula<N>,
+    tree: &JoinTree,
+    order: Option<&[Var]>,
+    limits: &Limits,
 ) -> Result<(N, DiagramSizes), Stop> {
-    Err(Stop::Cancelled)
+    let diagrams = Diagrams::new(formula, tree, order, limits)?;
+    Ok((execute(formula, tree, &diagrams, limits)?, diagrams.sizes()))
 }

@@ -1,0 +1,104 @@
+//! A reduced, ordered algebraic decision diagram that owns its nodes.
+//!
+//! Ids run from the bottom up: the zero leaf, the other leaves, then one level after another, with
+//! the root last. So a node needs no field for its variable. No two leaves are equal, no two nodes
+//! of a level are equal, no node has equal children, and all but the zero leaf are reachable.
+
+use std::hash::{Hash, Hasher};
+
+use super::DiagramSizes;
+use crate::limits::Reservation;
+use crate::number::Value;
+use crate::problem::Var;
+
+/// Names a leaf or node of one diagram.
+pub(super) type Id = u32;
+
+/// The leaf that is zero, in every diagram.
+pub(super) const ZERO: Id = 0;
+
+/// Two ids that hash as one word. As a node (8 bytes), the children for false and for true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Pair(pub [Id; 2]);
+
+impl Hash for Pair {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(u64::from(self.0[0]) | u64::from(self.0[1]) << 32);
+    }
+}
+
+/// The nodes that test one variable: those from `first` up to the next level's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Level {
+    pub var: Var,
+    pub first: Id,
+}
+
+/// A function from assignments to numbers.
+#[derive(Debug)]
+pub(crate) struct Diagram<N> {
+    pub(super) leaves: Vec<N>,
+    pub(super) nodes: Vec<Pair>,
+    /// From the bottom up. None is empty.
+    pub(super) levels: Vec<Level>,
+    pub(super) memory: Option<Reservation>,
+}
+
+impl<N: Value> Diagram<N> {
+    pub fn constant(value: N) -> Self {
+        let leaves = if value.is_zero() { vec![value] } else { vec![N::zero(), value] };
+        Self { leaves, nodes: Vec::new(), levels: Vec::new(), memory: None }
+    }
+
+    /// The function's value, if it depends on no variable.
+    pub fn as_constant(&self) -> Option<&N> {
+        self.leaves.last().filter(|_| self.nodes.is_empty())
+    }
+
+    /// The variables that the function depends on, from the bottom up.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Var> {
+        self.levels.iter().map(|level| level.var)
+    }
+
+    /// Zero, then the other values that the function takes.
+    pub fn leaves(&self) -> &[N] {
+        &self.leaves
+    }
+
+    /// The nodes and leaves in store.
+    pub fn size(&self) -> usize {
+        self.leaves.len() + self.nodes.len()
+    }
+
+    pub(super) fn root(&self) -> Id {
+        self.size() as Id - 1
+    }
+
+    /// The children of an inner node.
+    #[inline]
+    pub(super) fn children(&self, id: Id) -> [Id; 2] {
+        self.nodes[id as usize - self.leaves.len()].0
+    }
+
+    /// The variable that a node tests, or none for a leaf.
+    pub(super) fn var(&self, id: Id) -> Option<Var> {
+        let at_or_below = self.levels.partition_point(|level| level.first <= id);
+        Some(self.levels[at_or_below.checked_sub(1)?].var)
+    }
+
+    pub(super) fn reaches_zero(&self) -> bool {
+        self.root() == ZERO || self.nodes.iter().any(|node| node.0.contains(&ZERO))
+    }
+
+    pub(super) fn sizes(&self) -> DiagramSizes {
+        let unused = u64::from(!self.reaches_zero());
+        let nodes = self.size() as u64 - unused;
+        let peak_leaves = self.leaves.len() as u64 - unused;
+        DiagramSizes { peak_nodes: nodes, peak_leaves, total_nodes: nodes }
+    }
+
+    pub(super) fn leaf_bytes(&self) -> usize {
+        size_of_val(&self.leaves[..]) + self.leaves.iter().map(N::heap_bytes).sum::<usize>()
+    }
+}

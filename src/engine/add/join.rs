@@ -1,0 +1,154 @@
+//! One node of a project-join tree, as a series of sweeps.
+//!
+//! The two smallest diagrams are multiplied until two are left, and the last product eliminates
+//! what it can. The series depends on the node and its inputs alone, never on the thread.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Deref;
+
+use super::DiagramSizes;
+use super::diagram::Diagram;
+use super::meter::{Halt, Meter};
+use super::order::Ranks;
+use super::sweep::{Cut, Sweep};
+use crate::number::Value;
+use crate::plan::Node;
+use crate::problem::{Formula, Var};
+
+/// A diagram that the join frees once it is used, or one that the caller keeps.
+pub(super) enum Operand<'a, N> {
+    Owned(Diagram<N>),
+    Borrowed(&'a Diagram<N>),
+}
+
+impl<N> Deref for Operand<'_, N> {
+    type Target = Diagram<N>;
+
+    fn deref(&self) -> &Diagram<N> {
+        match self {
+            Self::Owned(diagram) => diagram,
+            Self::Borrowed(diagram) => diagram,
+        }
+    }
+}
+
+pub(super) struct Join<'a, N> {
+    pub formula: &'a Formula<N>,
+    pub ranks: &'a Ranks,
+    pub sweep: &'a mut Sweep,
+    pub meter: Meter<'a>,
+    /// Of the diagrams made so far.
+    pub sizes: DiagramSizes,
+}
+
+impl<N: Value> Join<'_, N> {
+    pub fn run<'i>(
+        &mut self,
+        node: &Node,
+        inputs: impl ExactSizeIterator<Item = Operand<'i, N>>,
+    ) -> Result<Diagram<N>, Halt> {
+        let mut operands = Vec::with_capacity(inputs.len() + node.factors.len());
+        let mut constants = Vec::new();
+        let mut add = |operand: Operand<'i, N>| match operand.as_constant() {
+            Some(value) => constants.push(value.clone()),
+            None => operands.push(operand),
+        };
+        inputs.for_each(&mut add);
+        for &factor in &node.factors {
+            let (factor, interner) =
+                (self.formula.factors.get(factor as usize), &mut self.sweep.interner);
+            let diagram = Diagram::of_factor(factor, self.ranks, interner, &mut self.meter)?;
+            self.sizes.include(diagram.sizes());
+            add(Operand::Owned(diagram));
+        }
+        let mut scale = N::product(constants);
+        if scale.is_zero() {
+            return Ok(Diagram::constant(scale));
+        }
+
+        let mut pending = node.eliminated.clone();
+        pending.sort_unstable_by_key(|&var| self.ranks.of(var));
+        let mut operands = self.all_but_two(operands)?;
+        loop {
+            let mut next = || operands.pop().unwrap_or(Operand::Owned(Diagram::constant(N::one())));
+            let result = self.multiply([&next(), &next()], scale, &mut pending)?;
+            if pending.is_empty() {
+                return Ok(result);
+            }
+            operands.push(Operand::Owned(result));
+            scale = N::one();
+        }
+    }
+
+    /// Multiplies the two smallest until at most two are left.
+    fn all_but_two<'i>(
+        &mut self,
+        operands: Vec<Operand<'i, N>>,
+    ) -> Result<Vec<Operand<'i, N>>, Halt> {
+        if operands.len() <= 2 {
+            return Ok(operands);
+        }
+        let sizes = operands.iter().enumerate().map(|(at, operand)| Reverse((operand.size(), at)));
+        let mut smallest: BinaryHeap<_> = sizes.collect();
+        let mut operands: Vec<_> = operands.into_iter().map(Some).collect();
+        while smallest.len() > 2 {
+            let mut take = || {
+                let next = smallest.pop().and_then(|Reverse((_, at))| operands[at].take());
+                next.expect("the heap lists the operands that are left")
+            };
+            let product = self.multiply([&take(), &take()], N::one(), &mut Vec::new())?;
+            smallest.push(Reverse((product.size(), operands.len())));
+            operands.push(Some(Operand::Owned(product)));
+        }
+        Ok(operands.into_iter().flatten().collect())
+    }
+
+    /// One sweep. It eliminates some of `pending`, which runs from the bottom up, and removes them.
+    fn multiply(
+        &mut self,
+        mut operands: [&Diagram<N>; 2],
+        mut scale: N,
+        pending: &mut Vec<Var>,
+    ) -> Result<Diagram<N>, Halt> {
+        if operands.iter().any(|operand| operand.leaves().len() == 1) {
+            pending.clear();
+            return Ok(Diagram::constant(N::zero()));
+        }
+        operands.sort_by_key(|operand| Reverse(operand.leaves().len()));
+        let (formula, ranks) = (self.formula, self.ranks);
+        let variables = self.sweep.prepare(operands, ranks);
+
+        let mut tested = variables.clone().peekable();
+        let untested = pending.extract_if(.., |&mut var| {
+            while tested.next_if(|&other| ranks.of(other) < ranks.of(var)).is_some() {}
+            tested.peek() != Some(&var)
+        });
+        let weights: Vec<N> = untested.map(|var| formula.free_weight(var)).collect();
+        if !weights.is_empty() {
+            scale = scale.times(&N::product(weights));
+        }
+        drop(tested);
+
+        // No shown variable may go while a hidden one is left.
+        let hidden_left = pending.iter().any(|&var| formula.shape().is_hidden(var));
+        let may_go = |var: Var| formula.shape().is_hidden(var) == hidden_left;
+        let at_bottom = (variables.clone().zip(&*pending))
+            .take_while(|&(var, &next)| var == next && may_go(var))
+            .count();
+        let cut = if at_bottom > 0 {
+            pending.drain(..at_bottom);
+            Cut::Bottom(at_bottom)
+        } else if let Some(at) = pending.iter().position(|&var| may_go(var)) {
+            let var = pending.remove(at);
+            Cut::Inner(1 + variables.clone().take_while(|&other| other != var).count())
+        } else {
+            Cut::None
+        };
+        drop(variables);
+
+        let result = self.sweep.run(operands, &scale, cut, formula, &mut self.meter)?;
+        self.sizes.include(result.sizes());
+        Ok(result)
+    }
+}

@@ -1,0 +1,213 @@
+//! Multiplies two diagrams and eliminates variables in one sweep, so the product never exists.
+//!
+//! The sweep is breadth-first: it lists the reachable states from the top down, then reduces them
+//! from the bottom up, as in Ochi, Yasuoka and Yajima's BDD manipulation. That takes no recursion,
+//! and each step is a batch whose cache misses overlap.
+//!
+//! Below an eliminated variable, a state is the sum of two products, one for each of its values.
+//! Variables at the very bottom need no such states, so any number of those go in one sweep.
+
+use super::builder::{Builder, ensure_ids, shared};
+use super::descent::{Descent, Frontier, NOTHING, Request, Stage, cofactors};
+use super::diagram::{Diagram, Id, Pair, ZERO};
+use super::intern::Interner;
+use super::meter::{Halt, Meter};
+use super::order::Ranks;
+use super::storage::recycle;
+use crate::number::Value;
+use crate::problem::{Formula, Var};
+
+/// The variables that a sweep eliminates, by their stages.
+#[derive(Clone, Copy)]
+pub(super) enum Cut {
+    None,
+    /// The one at this stage, which is not the lowest.
+    Inner(usize),
+    /// Those of this many lowest stages.
+    Bottom(usize),
+}
+
+/// The scratch arrays of a sweep. They are empty again after one that succeeds.
+#[derive(Default)]
+pub(super) struct Sweep {
+    pub interner: Interner,
+    stages: Vec<Stage>,
+    products: Frontier<1>,
+    sums: Frontier<2>,
+    edges: Vec<u32>,
+    /// By state, what it became.
+    ids: Vec<Id>,
+}
+
+impl Sweep {
+    /// Lays out the stages for these operands, and returns their variables from the bottom up.
+    pub fn prepare<N: Value>(
+        &mut self,
+        operands: [&Diagram<N>; 2],
+        ranks: &Ranks,
+    ) -> impl Iterator<Item = Var> + Clone {
+        let mut rest = operands.map(|operand| &operand.levels[..]);
+        self.stages.clear();
+        self.stages.push(Stage { var: Var::new(0), firsts: [ZERO; 2], states: 0..0 });
+        loop {
+            let next = rest.iter().filter_map(|levels| Some(levels.first()?.var));
+            let Some(var) = next.min_by_key(|&var| ranks.of(var)) else { break };
+            let first = |side: usize| rest[side].first().map_or(Id::MAX, |level| level.first);
+            self.stages.push(Stage { var, firsts: [first(0), first(1)], states: 0..0 });
+            rest = rest.map(|levels| match levels {
+                [level, above @ ..] if level.var == var => above,
+                _ => levels,
+            });
+        }
+        self.stages[1..].iter().map(|stage| stage.var)
+    }
+
+    /// `scale` times the product of the operands that were prepared, with `cut` eliminated.
+    /// Neither is zero, and the second should be the one with fewer leaves.
+    pub fn run<N: Value>(
+        &mut self,
+        operands: [&Diagram<N>; 2],
+        scale: &N,
+        cut: Cut,
+        formula: &Formula<N>,
+        meter: &mut Meter,
+    ) -> Result<Diagram<N>, Halt> {
+        let mut builder = self.descend(operands, scale, cut, formula, meter)?;
+        let ids = shared(&mut self.ids);
+        let children = |state: u32| {
+            let edges = &self.edges[2 * state as usize..][..2];
+            [ids[edges[0] as usize].get(), ids[edges[1] as usize].get()]
+        };
+        for (height, Stage { var, states, .. }) in self.stages.iter().enumerate().skip(1) {
+            let nodes = states.clone().map(|state| (state, children(state)));
+            match cut {
+                Cut::Inner(at) if height == at => {
+                    nodes.for_each(|(state, [sum, _])| ids[state as usize].set(sum));
+                }
+                Cut::Bottom(_) if height == 1 => {}
+                Cut::Bottom(count) if height <= count => {
+                    let (weights, leaves) = (&formula.weights[var.index()], builder.leaves());
+                    let combine = combiner(formula, *var);
+                    let values = nodes.map(|(state, [low, high])| {
+                        let low = leaves[low as usize].times(&weights[0]);
+                        (state, combine(low, leaves[high as usize].times(&weights[1])))
+                    });
+                    let above = Builder::with_leaves(values, ids, &mut self.interner, meter)?;
+                    std::mem::replace(&mut builder, above).discard(meter)?;
+                }
+                _ => builder.add_level(*var, nodes, ids, &mut self.interner, meter)?,
+            }
+        }
+        recycle(&mut self.edges);
+        recycle(&mut self.ids);
+        builder.finish(meter)
+    }
+
+    /// Lists the states, and makes leaves of the lowest.
+    fn descend<N: Value>(
+        &mut self,
+        operands: [&Diagram<N>; 2],
+        scale: &N,
+        cut: Cut,
+        formula: &Formula<N>,
+        meter: &mut Meter,
+    ) -> Result<Builder<N>, Halt> {
+        let Self { interner, stages, products, sums, edges, ids } = self;
+        let top = stages.len() - 1;
+        if products.queues.len() <= top {
+            products.queues.resize_with(top + 1, Vec::new);
+            sums.queues.resize_with(top + 1, Vec::new);
+        }
+        edges.extend([0, 0]);
+        meter.claim::<Request<1>>(1)?;
+        products.queues[top].push(Request { terms: [Pair(operands.map(Diagram::root))], edge: 0 });
+
+        let lowest = match cut {
+            Cut::None => 0,
+            Cut::Inner(height) => height,
+            Cut::Bottom(_) => 1,
+        };
+        let Stage { var, firsts, .. } = stages[lowest];
+        let mut descent = Descent { operands, stages, edges, interner };
+        for height in (lowest + 1..=top).rev() {
+            // An edge that skipped an eliminated variable would miss its weights.
+            let floor = if let Cut::Bottom(count) = cut { count.min(height - 1) } else { lowest };
+            descent.expand(products, height, floor, meter)?;
+        }
+
+        let [left, right] = operands.map(Diagram::leaves);
+        let product = |right: &[N], Pair([a, b]): Pair| left[a as usize].times(&right[b as usize]);
+        let mut scaled = |weight: &N| {
+            let (bytes, factor) = (operands[1].leaf_bytes(), weight.times(scale));
+            meter.claim::<u8>(bytes)?;
+            meter.spend(bytes / 64)?;
+            Ok::<Vec<N>, Halt>(right.iter().map(|leaf| leaf.times(&factor)).collect())
+        };
+        if let Cut::None = cut {
+            let right = scaled(&N::one())?;
+            return leaves(descent, products, 0, |[term]| product(&right, term), ids, meter);
+        }
+        let weights = &formula.weights[var.index()];
+        let (low, high) = (scaled(&weights[0])?, scaled(&weights[1])?);
+        let combine = combiner(formula, var);
+        let sum = |terms: [Pair; 2]| match terms {
+            [term, NOTHING] => product(&low, term),
+            [NOTHING, term] => product(&high, term),
+            _ => combine(product(&low, terms[0]), product(&high, terms[1])),
+        };
+        if let Cut::Bottom(_) = cut {
+            let value = |[term]: [Pair; 1]| sum(cofactors(operands, firsts, term));
+            return leaves(descent, products, 1, value, ids, meter);
+        }
+        let wanted = weights.each_ref().map(|weight| !weight.is_zero());
+        descent.split(products, sums, lowest, wanted, meter)?;
+        for height in (1..lowest).rev() {
+            descent.expand(sums, height, 0, meter)?;
+        }
+        leaves(descent, sums, 0, sum, ids, meter)
+    }
+}
+
+/// How to merge the weighted branches of `var`.
+fn combiner<N: Value>(formula: &Formula<N>, var: Var) -> impl Fn(N, N) -> N + use<N> {
+    let hidden = formula.shape().is_hidden(var);
+    move |low, high| if hidden { low.either(&high) } else { low.plus(&high) }
+}
+
+/// Makes a leaf for each request at the lowest stage, and sizes `ids` for all the states.
+fn leaves<N: Value, const TERMS: usize>(
+    mut descent: Descent<'_, N>,
+    frontier: &mut Frontier<TERMS>,
+    height: usize,
+    value: impl Fn([Pair; TERMS]) -> N,
+    ids: &mut Vec<Id>,
+    meter: &mut Meter,
+) -> Result<Builder<N>, Halt> {
+    let first = descent.edges.len() / 2;
+    let queue = &mut frontier.queues[height];
+    ensure_ids(first + queue.len())?;
+    // Merging requests first is a second pass, which pays only if it saves much arithmetic.
+    let operand_leaves: usize = descent.operands.iter().map(|operand| operand.leaves.len()).sum();
+    if queue.len() > 16 * operand_leaves {
+        descent.merge(frontier, height, meter)?;
+        meter.claim::<Id>(descent.edges.len() / 2)?;
+        ids.resize(descent.edges.len() / 2, ZERO);
+        let states = descent.stages[height].states.clone().zip(&frontier.states);
+        let values = states.map(|(state, &terms)| (state, value(terms)));
+        let builder = Builder::with_leaves(values, shared(ids), descent.interner, meter)?;
+        meter.release::<[Pair; TERMS]>(frontier.states.len())?;
+        recycle(&mut frontier.states);
+        return Ok(builder);
+    }
+    meter.claim::<Id>(first + queue.len())?;
+    ids.resize(first + queue.len(), ZERO);
+    let values = queue.iter().enumerate().map(|(position, request)| {
+        let state = (first + position) as u32;
+        descent.edges[request.edge as usize] = state;
+        (state, value(request.terms))
+    });
+    let builder = Builder::with_leaves(values, shared(ids), descent.interner, meter)?;
+    meter.release::<Request<TERMS>>(queue.len())?;
+    recycle(queue);
+    Ok(builder)
+}
