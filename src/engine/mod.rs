@@ -3,5 +3,6 @@
 pub(crate) mod add;
 mod executor;
 pub(crate) mod search;
+pub(crate) mod sylvan;
 
 pub use add::DiagramSizes;
