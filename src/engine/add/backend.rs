@@ -39,12 +39,19 @@ impl<'a, N: Value> Diagrams<'a, N> {
         order: Option<&[Var]>,
         limits: &'a Limits,
     ) -> Result<Self, Stop> {
-        let shape = formula.shape();
-        let ranks = match order {
-            Some(order) => Ranks::new(shape, order),
-            None => Ranks::new(shape, &default_order(shape, tree, limits)?),
-        };
-        Ok(Self { formula, ranks, limits, shared: Mutex::default() })
+        Ok(match order {
+            Some(order) => Self::in_order(formula, order, limits),
+            None => Self::in_order(formula, &default_order(formula.shape(), tree, limits)?, limits),
+        })
+    }
+
+    pub(super) fn in_order(formula: &'a Formula<N>, order: &[Var], limits: &'a Limits) -> Self {
+        Self {
+            formula,
+            ranks: Ranks::new(formula.shape(), order),
+            limits,
+            shared: Mutex::default(),
+        }
     }
 
     /// The sizes of the diagrams that finished joins have made.

@@ -81,12 +81,6 @@ impl<N: Value> Diagram<N> {
         self.nodes[id as usize - self.leaves.len()].0
     }
 
-    /// The variable that a node tests, or none for a leaf.
-    pub(super) fn var(&self, id: Id) -> Option<Var> {
-        let at_or_below = self.levels.partition_point(|level| level.first <= id);
-        Some(self.levels[at_or_below.checked_sub(1)?].var)
-    }
-
     pub(super) fn reaches_zero(&self) -> bool {
         self.root() == ZERO || self.nodes.iter().any(|node| node.0.contains(&ZERO))
     }

@@ -71,11 +71,15 @@ impl<N: Value> Join<'_, N> {
         pending.sort_unstable_by_key(|&var| self.ranks.of(var));
         let mut operands = self.all_but_two(operands)?;
         loop {
-            let mut next = || operands.pop().unwrap_or(Operand::Owned(Diagram::constant(N::one())));
-            let result = self.multiply([&next(), &next()], scale, &mut pending)?;
-            if pending.is_empty() {
+            if let [Operand::Owned(_)] = operands[..]
+                && pending.is_empty()
+                && scale.is_one()
+                && let Some(Operand::Owned(result)) = operands.pop()
+            {
                 return Ok(result);
             }
+            let mut next = || operands.pop().unwrap_or(Operand::Owned(Diagram::constant(N::one())));
+            let result = self.multiply([&next(), &next()], scale, &mut pending)?;
             operands.push(Operand::Owned(result));
             scale = N::one();
         }

@@ -13,6 +13,7 @@ mod intern;
 mod join;
 mod meter;
 mod order;
+mod picture;
 mod storage;
 mod sweep;
 #[cfg(test)]
@@ -20,6 +21,7 @@ mod tests;
 
 pub(crate) use backend::Diagrams;
 pub(crate) use diagram::Diagram;
+pub use picture::draw_diagram;
 
 use super::executor::execute;
 use crate::limits::{Limits, Stop};
