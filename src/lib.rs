@@ -40,7 +40,7 @@ pub mod format;
 mod testing;
 
 pub use count::{Answer, Engine, Mpe, Options, Undefined, count};
-pub use engine::DiagramSizes;
+pub use engine::{DiagramSizes, draw_diagram};
 pub use error::Error;
 pub use limits::{Cancel, Progress, Stop};
 pub use number::{Count, Weight};

@@ -5,4 +5,4 @@ mod executor;
 pub(crate) mod search;
 pub(crate) mod sylvan;
 
-pub use add::DiagramSizes;
+pub use add::{DiagramSizes, draw_diagram};
