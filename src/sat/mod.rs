@@ -9,6 +9,7 @@ mod learn;
 mod parity;
 mod propagate;
 mod queue;
+mod retract;
 mod solve;
 mod solver;
 #[cfg(test)]

@@ -1,0 +1,189 @@
+//! Between a formula with numbers and the [`Cnf`] that the steps rewrite.
+//!
+//! This is the only part that sees weights. Each one reaches the result through sums and products.
+
+use super::budget::{Budget, Halt};
+use super::cnf::Cnf;
+use super::variables::{Fate, Variables};
+use crate::limits::Stop;
+use crate::number::Value;
+use crate::problem::{Factor, Factors, Formula, Kind, Lit, Var};
+
+/// The zeros of a larger table are not turned into clauses.
+const MAX_INFORMING_TABLE: usize = 64;
+
+pub(super) fn read<'a, N: Value>(
+    formula: &Formula<N>,
+    budget: &'a Budget<'a>,
+) -> Result<Cnf<'a>, Halt> {
+    let mut cnf = Cnf::new(formula.shape(), budget)?;
+    for (var, [low, high]) in cnf.variables.all().zip(&formula.weights) {
+        if let Fate::Is(root) = cnf.variables.resolve(var.literal(true)) {
+            cnf.variables[root.var()].even &= formula.shape().is_hidden(var) || low.same(high);
+        }
+        for (value, weight) in [(false, low), (true, high)] {
+            if weight.is_zero() {
+                cnf.assign(var.literal(!value))?;
+            }
+        }
+    }
+    for factor in formula.factors.iter().filter(|&factor| is_weighted(factor)) {
+        cnf.budget.spend(10 * (factor.literals().len() + factor.values().len()));
+        cnf.budget.poll()?;
+        for &literal in factor.literals() {
+            if let Fate::Is(root) = cnf.variables.resolve(literal) {
+                cnf.variables[root.var()].frozen = true;
+            }
+        }
+        note_zeros(&mut cnf, factor);
+    }
+    Ok(cnf)
+}
+
+/// Whether the factor is a cube or table that may depend on its variables.
+fn is_weighted<N: Value>(factor: Factor<'_, N>) -> bool {
+    match factor {
+        Factor::Clause(_) | Factor::Parity(_) => false,
+        Factor::Cube(_, [outside, inside]) => !outside.same(inside),
+        Factor::Table(..) => true,
+    }
+}
+
+fn note_zeros<N: Value>(cnf: &mut Cnf, factor: Factor<'_, N>) {
+    match factor {
+        Factor::Cube(literals, [outside, _]) if outside.is_zero() => {
+            cnf.implied.extend(literals.iter().map(|&literal| vec![literal]));
+        }
+        Factor::Cube(literals, [_, inside]) if inside.is_zero() => {
+            cnf.implied.push(literals.iter().map(|&literal| !literal).collect());
+        }
+        Factor::Table(scope, values) if values.len() <= MAX_INFORMING_TABLE => {
+            for index in (0..values.len()).filter(|&index| values[index].is_zero()) {
+                let differs = |(bit, x): (usize, &Lit)| x.var().literal(index >> bit & 1 == 0);
+                cnf.budget.spend(50);
+                cnf.implied.push(scope.iter().enumerate().map(differs).collect());
+            }
+        }
+        _ => {}
+    }
+}
+
+/// The formula that `cnf` stands for, given the one that it was read from.
+pub(super) fn write<N: Value>(cnf: &Cnf, original: Formula<N>) -> Result<Formula<N>, Stop> {
+    let Cnf { variables, budget, .. } = cnf;
+    let mut constants = vec![original.multiplier];
+    let mut factors = Factors::new(variables.len());
+    for id in cnf.clauses.ids() {
+        factors.push(Kind::Clause, cnf.clauses[id].iter().copied(), []);
+    }
+    for parity in cnf.live_parities() {
+        factors.push(Kind::Parity, parity, []);
+    }
+    for factor in original.factors.iter() {
+        budget.spend(10 * (1 + factor.values().len()));
+        budget.poll()?;
+        constants.extend(match factor {
+            Factor::Clause(_) | Factor::Parity(_) => None,
+            Factor::Cube(_, [value, _]) if !is_weighted(factor) => Some(value.clone()),
+            Factor::Cube(literals, values) => push_cube(&mut factors, variables, literals, values),
+            Factor::Table(scope, values) => push_table(&mut factors, variables, scope, values),
+        });
+    }
+
+    let weights = gather_weights(variables, original.weights, &mut constants, budget)?;
+    let mut result = Formula::constant(N::one());
+    let mut renamed = vec![Var::new(0); variables.len()];
+    for ((var, pair), mentioned) in variables.all().zip(weights).zip(factors.shape.mentioned()) {
+        let hidden = variables[var].hidden;
+        if mentioned {
+            renamed[var.index()] = result.add_variable(pair, hidden);
+        } else if variables.is_live(var) && !hidden {
+            constants.push(pair[0].plus(&pair[1]));
+        }
+    }
+    for factor in factors.iter() {
+        result.factors.push_renamed(factor, |var| renamed[var.index()]);
+    }
+    budget.limits.check()?;
+    constants.retain(|constant| !constant.is_one());
+    result.multiplier = N::product(constants);
+    Ok(result)
+}
+
+/// Moves each weight to the live variable that stands for its own, or else to `constants`.
+fn gather_weights<N: Value>(
+    variables: &Variables,
+    mut weights: Vec<[N; 2]>,
+    constants: &mut Vec<N>,
+    budget: &Budget,
+) -> Result<Vec<[N; 2]>, Stop> {
+    let mut moved = Vec::new();
+    for var in variables.all().filter(|&var| !variables.is_live(var)) {
+        for value in [false, true] {
+            let weight = std::mem::replace(&mut weights[var.index()][usize::from(value)], N::one());
+            match variables.resolve(var.literal(value)) {
+                _ if weight.is_one() => {}
+                Fate::Is(root) => moved.push((root, weight)),
+                Fate::Fixed(holds) => constants.extend(holds.then_some(weight)),
+                Fate::Eliminated => constants.extend(value.then_some(weight)),
+            }
+        }
+    }
+    moved.sort_by_key(|&(root, _)| root);
+    for class in moved.chunk_by(|a, b| a.0 == b.0) {
+        budget.spend(50 * class.len());
+        budget.poll()?;
+        let root = class[0].0;
+        let weight = &mut weights[root.var().index()][usize::from(root.value())];
+        *weight = weight.times(&N::product(class.iter().map(|(_, w)| w.clone()).collect()));
+    }
+    Ok(weights)
+}
+
+/// Adds the cube over live variables, or returns the constant that it has become.
+fn push_cube<N: Value>(
+    factors: &mut Factors<N>,
+    variables: &Variables,
+    literals: &[Lit],
+    values: &[N; 2],
+) -> Option<N> {
+    let mut denial: Vec<Lit> = literals.iter().map(|&literal| !literal).collect();
+    let is_possible = variables.resolve_clause(&mut denial);
+    if !is_possible || denial.is_empty() {
+        return Some(values[usize::from(is_possible)].clone());
+    }
+    factors.push(Kind::Cube, denial.into_iter().map(|literal| !literal), values.clone());
+    None
+}
+
+/// Adds the table over live variables, or returns the constant that it has become.
+fn push_table<N: Value>(
+    factors: &mut Factors<N>,
+    variables: &Variables,
+    scope: &[Lit],
+    values: &[N],
+) -> Option<N> {
+    // The old index where every live variable is false, and the bits that each of them flips.
+    let (mut base, mut flips) = (0, Vec::<(Var, usize)>::new());
+    for (bit, &literal) in scope.iter().enumerate() {
+        let fate = variables.resolve(literal);
+        if let Fate::Is(live) = fate {
+            base |= usize::from(!live.value()) << bit;
+            match flips.iter_mut().find(|(var, _)| *var == live.var()) {
+                Some((_, bits)) => *bits |= 1 << bit,
+                None => flips.push((live.var(), 1 << bit)),
+            }
+        }
+        base |= usize::from(fate == Fate::Fixed(true)) << bit;
+    }
+    if flips.is_empty() {
+        return Some(values[base].clone());
+    }
+    let entry = |index: usize| {
+        let set = flips.iter().enumerate().filter(|(bit, _)| index >> bit & 1 == 1);
+        values[set.fold(base, |old, (_, (_, bits))| old ^ bits)].clone()
+    };
+    let scope = flips.iter().map(|(var, _)| var.literal(true));
+    factors.push(Kind::Table, scope, (0..1 << flips.len()).map(entry));
+    None
+}
