@@ -1,1 +1,337 @@
-//! Search with components, a cache and clause learning.
+//! Counting by search, with components, a cache and clause learning, guided by a tree decomposition
+//! (Korhonen and Järvisalo, "Integrating tree decompositions into decision heuristics of
+//! propositional model counters", 2021).
+//!
+//! Learnt clauses follow from the whole formula, so they can cut models out of one component when
+//! another has none (Sang et al., 2004). A count is therefore right provided that the components
+//! beside it, and beside its ancestors, are satisfiable. A count other than zero proves that, and a
+//! branch that meets a zero takes back all that it cached.
+
+mod cache;
+mod choose;
+mod encode;
+mod graph;
+mod handoff;
+mod layout;
+mod sets;
+mod split;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use handoff::HandOff;
+
+use self::cache::{Cache, Mark};
+use self::choose::Chooser;
+use self::encode::Encoding;
+use self::graph::Graph;
+use self::handoff::Broker;
+use self::sets::{Chunk, members};
+use self::split::{Component, Splitter};
+use crate::limits::{Limits, Reservation, Stop};
+use crate::number::Value;
+use crate::plan::Elimination;
+use crate::problem::{Formula, Lit, Var};
+use crate::sat::{Outcome, Solver};
+
+/// The work between two looks at the limits.
+const POLL: u64 = 1 << 19;
+
+/// How to search.
+pub(crate) struct Settings<'a, N> {
+    /// The most bytes for the cache. It never takes more than 3/4 of what the limits have left.
+    pub cache_bytes: usize,
+    /// A counter to offer small components to.
+    pub hand_off: Option<HandOff<'a, N>>,
+}
+
+impl<N> Default for Settings<'_, N> {
+    fn default() -> Self {
+        Self { cache_bytes: usize::MAX, hand_off: None }
+    }
+}
+
+/// A component that is being counted, and the branch of it that is open.
+struct Frame<N> {
+    component: Component,
+    /// What the branch assumes. The frame of the whole formula has one branch, which assumes nothing.
+    literal: Option<Lit>,
+    /// The count of the first branch, while the second is open.
+    first: Option<N>,
+    start: Heights,
+    /// The cache as the branch found it.
+    mark: Mark,
+    /// How many of the branch's parts the cache did not show to be satisfiable.
+    unproven: usize,
+    /// The variables in all the branch's parts.
+    variables: usize,
+}
+
+/// The state of the stacks when a frame opened.
+#[derive(Clone, Copy)]
+struct Heights {
+    level: usize,
+    trail: usize,
+    chunks: usize,
+    parts: usize,
+    factors: usize,
+    work: u64,
+}
+
+/// A count in progress.
+pub(crate) struct Search<'a, N> {
+    graph: Graph<N>,
+    solver: Solver,
+    splitter: Splitter,
+    cache: Cache<N>,
+    chooser: Chooser,
+    broker: Broker<'a, N>,
+    frames: Vec<Frame<N>>,
+    /// For each open branch, the parts still to count, with the smallest last.
+    parts: Vec<Component>,
+    /// For each open branch, the factors of its count so far. A part's zero ends the branch.
+    factors: Vec<N>,
+    /// The memory of the stacks and the learnt clauses.
+    memory: Reservation,
+}
+
+impl<'a, N: Value> Search<'a, N> {
+    pub fn new(
+        formula: &Formula<N>,
+        elimination: &Elimination,
+        settings: Settings<'a, N>,
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
+        let places = layout::places(formula.shape(), elimination, limits)?;
+        let mut encoding = Encoding::new(formula, &places, limits)?;
+        let constant = N::product(std::mem::take(&mut encoding.constants));
+        let (graph, mut solver) = Graph::new(encoding, limits)?;
+        // Counting undoes parts of levels, which level 0 does not allow, so it starts on level 1.
+        let dummy = solver.add_variable();
+        let (splitter, whole) = Splitter::new(&graph);
+        let mut search = Self {
+            cache: Cache::new(settings.cache_bytes.min(limits.available() / 4 * 3), limits)?,
+            chooser: Chooser::new(&graph, elimination.width()),
+            broker: Broker::new(settings.hand_off, graph.variables.len()),
+            graph,
+            solver,
+            splitter,
+            frames: Vec::new(),
+            parts: Vec::new(),
+            factors: Vec::new(),
+            memory: limits.reserve(0)?,
+        };
+        search.push_frame(whole, None);
+        search.factors.push(constant);
+        if search.solver.is_refuted() {
+            search.factors.push(N::zero());
+        } else if !search.factors[0].is_zero() {
+            search.split(0);
+            search.solver.decide(dummy.literal(true));
+        }
+        Ok(search)
+    }
+
+    /// Searches on for about `work` nanoseconds. Gives the formula's count once it is known.
+    pub fn run(&mut self, work: u64, limits: &Limits) -> Result<Option<N>, Stop> {
+        let end = self.work().saturating_add(work);
+        loop {
+            self.poll(limits)?;
+            let pause = end.min(self.work() + POLL);
+            loop {
+                if let Some(count) = self.step(end, limits)? {
+                    return Ok(Some(count));
+                }
+                if self.work() >= pause {
+                    break;
+                }
+            }
+            if self.work() >= end {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// The work done so far.
+    pub fn work(&self) -> u64 {
+        self.solver.work()
+            + self.splitter.work
+            + self.cache.work
+            + self.chooser.work
+            + self.broker.work
+    }
+
+    /// An estimate, from 0 to 1, that takes both branches of a variable to be equally hard. The cache
+    /// makes later branches easier, so it tends to be low.
+    pub fn fraction_done(&self) -> f64 {
+        let (mut done, mut share) = (0.0, 1.0);
+        for (frame, below) in self.frames.iter().zip(&self.frames[1..]) {
+            if frame.literal.is_some() && !frame.first.as_ref().is_some_and(N::is_zero) {
+                share /= 2.0;
+                done += if frame.first.is_some() { share } else { 0.0 };
+            }
+            let waiting = self.parts[frame.start.parts..below.start.parts].iter();
+            let waiting: usize = waiting.map(|part| part.variables).sum();
+            let finished = frame.variables - waiting - below.component.variables;
+            share /= frame.variables.max(1) as f64;
+            done += share * finished as f64;
+            share *= below.component.variables as f64;
+        }
+        done
+    }
+
+    fn poll(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let bytes = self.splitter.height() * size_of::<Chunk>()
+            + self.frames.len() * size_of::<Frame<N>>()
+            + self.solver.bytes();
+        while let Err(stop) = self.memory.resize(bytes) {
+            if !self.cache.shrink() {
+                return Err(stop);
+            }
+        }
+        limits.check()
+    }
+
+    fn top(&mut self) -> &mut Frame<N> {
+        self.frames.last_mut().expect("the frame of the whole formula stays")
+    }
+
+    /// Counts or opens the next part of the open branch, or else closes the branch.
+    fn step(&mut self, end: u64, limits: &Limits) -> Result<Option<N>, Stop> {
+        let start = self.top().start;
+        let is_zero = self.factors[start.factors..].last().is_some_and(N::is_zero);
+        if !is_zero && let Some(part) = self.parts[start.parts..].last() {
+            self.enter(part.clone(), end, limits)?;
+            return Ok(None);
+        }
+        let Frame { mark, unproven, literal, .. } = *self.top();
+        // A part's entries stand if all the parts beside it are known to be satisfiable.
+        if is_zero && (unproven > 1 || self.parts.len() > start.parts) {
+            self.cache.take_back(mark);
+        }
+        self.parts.truncate(start.parts);
+        let count = self.take_product(start.factors);
+        let Some(literal) = literal else {
+            self.factors.push(count.clone());
+            return Ok(Some(count));
+        };
+        self.solver.rewind(start.level, start.trail);
+        self.splitter.truncate(start.chunks);
+        match self.top().first.take() {
+            None => {
+                self.top().first = Some(count);
+                self.branch(!literal);
+            }
+            Some(first) => {
+                let Frame { component, .. } = self.frames.pop().expect("it was on top");
+                self.broker.record_search(component.variables, self.work() - start.work);
+                self.settle(&component, first.plus(&count));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Takes on the part at the top of the stack, unless the work reaches `end` first.
+    fn enter(&mut self, part: Component, end: u64, limits: &Limits) -> Result<(), Stop> {
+        let nodes = self.splitter.nodes(&part);
+        if let Some(count) = self.cache.get(nodes) {
+            let is_zero = count.is_zero();
+            self.factors.push(count.clone());
+            self.parts.pop();
+            self.top().unproven += usize::from(is_zero);
+            return Ok(());
+        }
+        let count = match self.chooser.choose(&self.graph, nodes) {
+            Some(var) => {
+                match self.broker.offer(&self.graph, &self.solver, nodes, part.variables)? {
+                    Some(count) => count,
+                    None => {
+                        self.parts.pop();
+                        self.top().unproven += 1;
+                        self.push_frame(part, Some(var.literal(true)));
+                        self.branch(var.literal(true));
+                        return Ok(());
+                    }
+                }
+            }
+            None => {
+                let variables = members(self.graph.divide(nodes).0).map(Var::new);
+                // Enough to get on, however thinly the caller slices the work.
+                let budget =
+                    end.saturating_sub(self.work()).max(POLL + 1000 * part.variables as u64);
+                match self.solver.solve_among(variables, budget, limits)? {
+                    Outcome::Satisfiable => N::one(),
+                    Outcome::Unsatisfiable => N::zero(),
+                    Outcome::Unknown => return Ok(()),
+                }
+            }
+        };
+        self.parts.pop();
+        self.top().unproven += 1;
+        self.settle(&part, count);
+        Ok(())
+    }
+
+    /// Caches the count of a part, and multiplies the open branch by it.
+    fn settle(&mut self, part: &Component, count: N) {
+        self.cache.insert(self.splitter.nodes(part), count.clone());
+        self.factors.push(count);
+    }
+
+    fn push_frame(&mut self, component: Component, literal: Option<Lit>) {
+        let start = Heights {
+            level: self.solver.level(),
+            trail: self.solver.trail().len(),
+            chunks: self.splitter.height(),
+            parts: self.parts.len(),
+            factors: self.factors.len(),
+            work: self.work(),
+        };
+        let mark = self.cache.mark();
+        let frame =
+            Frame { component, literal, first: None, start, mark, unproven: 0, variables: 0 };
+        self.frames.push(frame);
+    }
+
+    /// Opens the branch of the top frame in which `literal` holds.
+    fn branch(&mut self, literal: Lit) {
+        let mark = self.cache.mark();
+        let frame = self.top();
+        (frame.literal, frame.mark, frame.unproven) = (Some(literal), mark, 0);
+        let trail = frame.start.trail;
+        // Clauses learnt since the last branch may settle the literal.
+        let mut consistent = self.solver.propagate();
+        if consistent && self.solver.value(literal).is_none() {
+            self.solver.decide(literal);
+            consistent = self.solver.propagate();
+        }
+        if !consistent {
+            self.solver.learn();
+            self.chooser.bump(self.solver.involved());
+        }
+        match consistent && self.solver.value(literal) == Some(true) {
+            true => self.split(trail),
+            false => self.factors.push(N::zero()),
+        }
+    }
+
+    /// Splits the top frame's component under the trail from position `from` on.
+    fn split(&mut self, from: usize) {
+        let frame = self.frames.last_mut().expect("a branch is open");
+        let parent = (&frame.component, frame.literal.is_some());
+        let assigned = &self.solver.trail()[from..];
+        self.splitter.split(&self.graph, parent, assigned, &mut self.factors, &mut self.parts);
+        let parts = &mut self.parts[frame.start.parts..];
+        parts.sort_unstable_by_key(|part| std::cmp::Reverse(part.variables));
+        frame.variables = parts.iter().map(|part| part.variables).sum();
+    }
+
+    /// Removes the factors from position `from` on, and multiplies them.
+    fn take_product(&mut self, from: usize) -> N {
+        self.splitter.work += 10 * (self.factors.len() - from) as u64;
+        match self.factors.len() - from {
+            ..256 => self.factors.drain(from..).reduce(|a, b| a.times(&b)).unwrap_or_else(N::one),
+            _ => N::product(self.factors.split_off(from)),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Which variable to branch on: the one with the highest activity + frequency − C · depth, as in
+//! equation 1 of Korhonen and Järvisalo.
+
+use super::graph::Graph;
+use super::sets::{Chunk, mask, size};
+use crate::number::Value;
+use crate::problem::Var;
+
+/// The most that depth can outweigh the rest by.
+const MOST_PULL: f64 = 1e7;
+
+pub(super) struct Chooser {
+    /// The shown variables of the formula, as a bit set.
+    eligible: Vec<u64>,
+    /// By variable: the score's term for depth.
+    pulls: Vec<f64>,
+    /// By variable: its pull plus the highest frequency it can have.
+    ceilings: Vec<f64>,
+    /// By word: the highest of its ceilings.
+    word_ceilings: Vec<f64>,
+    /// By variable, in units of `1 / scale`. Lowering the scale makes them all decay at once.
+    activities: Vec<f64>,
+    highest_activity: f64,
+    scale: f64,
+    decay: f64,
+    bump: f64,
+    /// The component in hand, as a bit set that is empty between choices.
+    inside: Vec<u64>,
+    pub work: u64,
+}
+
+impl Chooser {
+    pub fn new<N: Value>(graph: &Graph<N>, width: u32) -> Self {
+        let variables = &graph.variables;
+        let count = variables.len().max(1) as f64;
+        let pull = (100.0 * (count / f64::from(width.max(1))).exp() / count).min(MOST_PULL);
+        let deepest = variables.iter().map(|variable| variable.place.depth).max().unwrap_or(0);
+        let step = (pull / f64::from(deepest.max(1)));
+        let pulls: Vec<f64> = variables.iter().map(|v| -step * f64::from(v.place.depth)).collect();
+        let ceiling = |(var, pull)| pull + size(graph.neighbours.row(var)) as f64;
+        let ceilings: Vec<f64> = pulls.iter().enumerate().map(ceiling).collect();
+        let highest = |word: &[f64]| word.iter().copied().fold(f64::MIN, f64::max);
+        Self {
+            eligible: mask(variables.len(), |var| {
+                !variables[var].hidden && !variables[var].defined
+            }),
+            word_ceilings: ceilings.chunks(64).map(highest).collect(),
+            ceilings,
+            pulls,
+            activities: vec![0.0; variables.len()],
+            highest_activity: 0.0,
+            scale: 1.0,
+            decay: 0.5_f64.powf(1.0 / 128.0),
+            bump: 10.0,
+            inside: vec![0; graph.words()],
+            work: 0,
+        }
+    }
+
+    /// Raises the activity of the variables of a conflict.
+    pub fn bump(&mut self, involved: &[Var]) {
+        for var in involved {
+            if let Some(activity) = self.activities.get_mut(var.index()) {
+                *activity += self.bump / self.scale;
+                self.highest_activity = self.highest_activity.max(*activity);
+            }
+        }
+    }
+
+    /// The best variable of a component, unless all are hidden.
+    pub fn choose<N: Value>(&mut self, graph: &Graph<N>, nodes: &[Chunk]) -> Option<Var> {
+        self.decay();
+        nodes.iter().for_each(|chunk| self.inside[chunk.word] = chunk.bits);
+        let (mut best, mut best_score) = (None, f64::MIN);
+        for chunk in graph.divide(nodes).0 {
+            if self.word_ceilings[chunk.word] + self.highest_activity * self.scale <= best_score {
+                continue;
+            }
+            for var in chunk.within(self.eligible[chunk.word]) {
+                self.work += 2;
+                let activity = self.activities[var] * self.scale;
+                if self.ceilings[var] + activity > best_score {
+                    let neighbours = graph.neighbours.row(var);
+                    self.work += 5 + 2 * neighbours.len() as u64;
+                    let inside =
+                        |chunk: &Chunk| (chunk.bits & self.inside[chunk.word]).count_ones();
+                    let frequency = neighbours.iter().map(inside).sum::<u32>();
+                    let score = activity + f64::from(frequency) + self.pulls[var];
+                    if score > best_score {
+                        (best, best_score) = (Some(Var::new(var)), score);
+                    }
+                }
+            }
+        }
+        nodes.iter().for_each(|chunk| self.inside[chunk.word] = 0);
+        self.work += 20 + 2 * nodes.len() as u64;
+        best
+    }
+
+    fn decay(&mut self) {
+        self.scale *= self.decay;
+        if self.scale < 1e-100 {
+            // Dropping what has died away keeps clear of slow subnormal numbers.
+            let rescale = |activity: f64| Some(activity * self.scale).filter(|&new| new > 1e-9);
+            self.activities.iter_mut().for_each(|old| *old = rescale(*old).unwrap_or(0.0));
+            self.highest_activity = rescale(self.highest_activity).unwrap_or(0.0);
+            self.scale = 1.0;
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The graph whose connected parts are the components.
+//!
+//! Its nodes are the variables and then, from a multiple of 64 on, the clauses. A hard binary clause
+//! is just an edge: while both its variables are open it is neither satisfied nor shortened. Nodes
+//! are numbered along the tree decomposition, so that neighbours share words of a bit set.
+
+use super::encode::{Encoding, Variable};
+use super::sets::{Chunk, Rows, mask};
+use crate::limits::{Limits, Reservation, Stop};
+use crate::number::Value;
+use crate::problem::{Lit, Var};
+use crate::sat::Solver;
+
+pub(super) struct Graph<N> {
+    pub variables: Vec<Variable<N>>,
+    /// The words of a bit set that hold variables.
+    pub variable_words: usize,
+    /// By node.
+    pub neighbours: Rows<Chunk>,
+    /// By literal: the clause nodes that it satisfies.
+    pub satisfied: Rows<Chunk>,
+    /// By literal: the other literal, as an index, of each hard binary clause that has it.
+    pub binaries: Rows<u32>,
+    /// By clause node, counting from the first.
+    clauses: Rows<Lit>,
+    /// By node: what it multiplies by once it has no neighbours left. That is a variable's weights
+    /// summed, and a clause's value where it is false.
+    pub alone: Vec<N>,
+    /// The variables and the soft clauses, as a bit set: all that can be left alone.
+    pub separable: Vec<u64>,
+    /// By literal: whether its weight is other than one.
+    pub weighted: Vec<bool>,
+    _memory: Reservation,
+}
+
+impl<N: Value> Graph<N> {
+    /// Also returns a solver that holds the hard clauses.
+    pub fn new(encoding: Encoding<N>, limits: &Limits) -> Result<(Self, Solver), Stop> {
+        let (variables, renamed) = renumber(encoding.variables, &encoding.clauses);
+        let mut solver = Solver::new(variables.len());
+        let (mut pairs, mut nodes) = (Vec::new(), Vec::new());
+        for (index, (clause, value)) in renamed.iter().zip(encoding.values).enumerate() {
+            if index % 4096 == 0 {
+                limits.check()?;
+            }
+            if value.is_zero() {
+                solver.add_clause(clause);
+            }
+            match *clause {
+                [] | [_] if value.is_zero() => {}
+                [a, b] if value.is_zero() => pairs.extend([(a, b), (b, a)]),
+                _ => nodes.push((clause.iter().max().copied(), clause, value)),
+            }
+        }
+        nodes.sort_by_key(|&(last, ..)| last);
+        limits.check()?;
+
+        let variable_words = variables.len().div_ceil(64);
+        let first_clause = 64 * variable_words;
+        let free = |variable: &Variable<N>| match variable.hidden {
+            true => N::one(),
+            false => variable.weights[0].plus(&variable.weights[1]),
+        };
+        let mut alone: Vec<N> = variables.iter().map(free).collect();
+        alone.resize(first_clause, N::one());
+        let mut clauses = Rows::default();
+        for (_, clause, value) in nodes {
+            clauses.push(clause.iter().copied());
+            alone.push(value);
+        }
+
+        let occurrences = clauses
+            .iter()
+            .zip(first_clause..)
+            .flat_map(|(clause, node)| clause.iter().map(move |&literal| (literal, node)));
+        let by_literal = occurrences.clone().map(|(literal, node)| (literal.index(), node));
+        let satisfied = Rows::grouped(2 * variables.len(), by_literal).into_sets();
+        limits.check()?;
+        let edges = occurrences.map(|(literal, node)| (literal.var().index(), node));
+        let edges = edges.flat_map(|(var, node)| [(var, node), (node, var)]);
+        let edges = edges.chain(pairs.iter().map(|(a, b)| (a.var().index(), b.var().index())));
+        let neighbours = Rows::grouped(alone.len(), edges).into_sets();
+        let binaries = pairs.iter().map(|(a, b)| (a.index(), b.index()));
+        let weights = variables.iter().flat_map(|variable| &variable.weights);
+        let graph = Self {
+            variable_words,
+            neighbours,
+            satisfied,
+            binaries: Rows::grouped(2 * variables.len(), binaries),
+            clauses,
+            separable: mask(alone.len(), |node| node < first_clause || !alone[node].is_zero()),
+            alone,
+            weighted: weights.map(|weight| !weight.is_one()).collect(),
+            variables,
+            _memory: encoding.memory,
+        };
+        Ok((graph, solver))
+    }
+
+    /// The words of a bit set over all nodes.
+    pub fn words(&self) -> usize {
+        self.separable.len()
+    }
+
+    pub fn all_nodes(&self) -> impl Iterator<Item = Chunk> {
+        let exists = |node| node < self.variables.len() || node >= 64 * self.variable_words;
+        let words = mask(self.alone.len(), exists).into_iter().enumerate();
+        words.map(|(word, bits)| Chunk { word, bits })
+    }
+
+    /// The variables and the clauses of a set of nodes.
+    #[inline]
+    pub fn divide<'a>(&self, set: &'a [Chunk]) -> (&'a [Chunk], &'a [Chunk]) {
+        set.split_at(set.partition_point(|chunk| chunk.word < self.variable_words))
+    }
+
+    #[inline]
+    pub fn weight(&self, literal: Lit) -> &N {
+        &self.variables[literal.var().index()].weights[usize::from(literal.value())]
+    }
+
+    pub fn clause(&self, node: usize) -> &[Lit] {
+        self.clauses.row(node - 64 * self.variable_words)
+    }
+}
+
+/// Sorts the variables by rank, and renames them in the clauses.
+fn renumber<N>(variables: Vec<Variable<N>>, clauses: &Rows<Lit>) -> (Vec<Variable<N>>, Rows<Lit>) {
+    let mut sorted: Vec<_> = variables.into_iter().enumerate().collect();
+    sorted.sort_by_key(|(_, variable)| variable.place.rank);
+    let mut names = vec![Var::new(0); sorted.len()];
+    for (new, &(old, _)) in sorted.iter().enumerate() {
+        names[old] = Var::new(new);
+    }
+    let mut renamed = Rows::default();
+    for clause in clauses.iter() {
+        renamed.push(clause.iter().map(|old| names[old.var().index()].literal(old.value())));
+    }
+    (sorted.into_iter().map(|(_, variable)| variable).collect(), renamed)
+}
