@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::error::Error;
 use crate::limits::{Cancel, Limits, Progress, default_memory};
 use crate::plan::{Heuristics, Plan};
 
@@ -95,6 +96,26 @@ impl Options {
     /// The memory budget in force: [`memory`](Self::memory), or else its default.
     pub fn memory_budget(&self) -> u64 {
         self.memory.unwrap_or_else(default_memory)
+    }
+
+    /// Refuses a combination in which some option would have no effect.
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let Heuristics { clustering, cluster_order, diagram_order } = self.heuristics;
+        let clusters = clustering.is_some() || cluster_order.is_some();
+        let fault = match self.engine {
+            _ if self.threads == Some(0) => "the number of threads must be at least 1",
+            _ if clusters && self.plan.is_some() => {
+                "a given plan leaves nothing for the clustering heuristics to do"
+            }
+            Engine::Auto | Engine::Search if clusters => {
+                "the clustering heuristics need the engine add, dense or sylvan"
+            }
+            Engine::Auto | Engine::Search | Engine::Dense if diagram_order.is_some() => {
+                "a diagram order needs the engine add or sylvan"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Options(fault.into()))
     }
 
     /// Starts the clock of a run.

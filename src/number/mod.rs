@@ -1,11 +1,15 @@
 //! Arithmetic: exact weights as users give them, and the semirings that engines count in.
 
 mod count;
+mod tagged;
+mod traced;
 mod value;
 mod weight;
 mod wide;
 
 pub use count::Count;
+pub(crate) use tagged::Tagged;
+pub(crate) use traced::Traced;
 pub(crate) use value::{Int, Value};
 pub use weight::Weight;
 pub(crate) use wide::Wide;

@@ -43,6 +43,10 @@ impl Weight {
         self.0.sign() == Sign::Negative
     }
 
+    pub(crate) fn abs(&self) -> Self {
+        Self(dashu_base::Abs::abs(self.0.clone()))
+    }
+
     pub(crate) fn is_integer(&self) -> bool {
         self.denominator().is_one()
     }

@@ -19,7 +19,7 @@ pub(crate) struct Wide {
 
 /// 2^`exponent`, which must be a normal double.
 #[inline]
-pub(crate) fn exp2(exponent: i64) -> f64 {
+fn exp2(exponent: i64) -> f64 {
     debug_assert!((-1022..=1023).contains(&exponent));
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
@@ -54,7 +54,11 @@ impl Wide {
         Self::new((value >> dropped).to_f64().value(), dropped as i64)
     }
 
+    #[inline]
     pub fn from_int(value: &Int) -> Self {
+        if let Ok(small) = i64::try_from(value) {
+            return Self::new(small as f64, 0);
+        }
         let (sign, magnitude) = value.clone().into_parts();
         let magnitude = Self::from_natural(&magnitude);
         match sign {
@@ -75,6 +79,7 @@ impl Wide {
     }
 
     /// The nearest double, which may be zero or infinite.
+    #[inline]
     pub fn to_f64(self) -> f64 {
         let exponent = self.exponent.clamp(-2000, 2000);
         self.mantissa * exp2(exponent / 2) * exp2(exponent - exponent / 2)

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::repeats::{cancel_pairs, has_repeats, keep_one_per_variable};
 use super::{Factors, Kind, Lit, Shape, Var};
 use crate::error::Error;
 use crate::number::Weight;
@@ -200,16 +201,7 @@ impl Problem {
 
     /// Adds an XOR over known variables. A variable that occurs twice cancels.
     pub(crate) fn push_parity(&mut self, literals: &mut Vec<Lit>) {
-        let mut inverted = false;
-        if has_repeats(literals) {
-            literals.sort_unstable();
-            for literal in std::mem::take(literals) {
-                match literals.pop_if(|last| last.var() == literal.var()) {
-                    Some(last) => inverted ^= last != literal,
-                    None => literals.push(literal),
-                }
-            }
-        }
+        let inverted = cancel_pairs(literals);
         match literals.first_mut() {
             None if inverted => {
                 return self.factors.push(Kind::Cube, [], [Weight::ONE, Weight::ONE]);
@@ -232,29 +224,4 @@ impl Problem {
         let check = |&literal: &i32| Ok(self.var(literal.unsigned_abs())?.literal(literal > 0));
         literals.iter().map(check).collect()
     }
-}
-
-#[inline]
-fn has_repeats(literals: &[Lit]) -> bool {
-    if literals.len() <= 16 {
-        let repeats =
-            |i: usize| literals[..i].iter().any(|earlier| earlier.var() == literals[i].var());
-        return (1..literals.len()).any(repeats);
-    }
-    let mut sorted = literals.to_vec();
-    sorted.sort_unstable();
-    sorted.windows(2).any(|pair| pair[0].var() == pair[1].var())
-}
-
-/// Drops repeats, and says whether some variable came with both signs.
-#[inline]
-fn keep_one_per_variable(literals: &mut Vec<Lit>) -> bool {
-    if !has_repeats(literals) {
-        return false;
-    }
-    literals.sort_unstable();
-    literals.dedup();
-    let distinct = literals.len();
-    literals.dedup_by_key(|literal| literal.var());
-    literals.len() < distinct
 }

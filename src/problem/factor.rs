@@ -60,6 +60,34 @@ impl<'a, N> Factor<'a, N> {
             Self::Table(_, values) => values,
         }
     }
+
+    /// Lays the factor over a table whose index bit `i` is `scope[i]`, a superset of its variables.
+    /// It visits each entry in order, with the position in [`values`](Self::values) of what belongs
+    /// there; for a clause or an XOR, that is 1 where it holds and 0 where it fails.
+    #[inline]
+    pub fn for_each_entry(self, scope: &[Var], mut visit: impl FnMut(usize, usize)) {
+        let literals = self.literals();
+        // A step from one index to the next flips a run of low bits, and with them these literals.
+        let mut flips = [0_usize; usize::BITS as usize + 1];
+        let (mut flipped, mut holding) = (0, 0);
+        for (flips, &var) in flips.iter_mut().zip(scope) {
+            if let Some(place) = literals.iter().position(|literal| literal.var() == var) {
+                flipped |= 1 << place;
+                holding |= usize::from(!literals[place].value()) << place;
+            }
+            *flips = flipped;
+        }
+        for index in 0..1_usize << scope.len() {
+            let position = match self {
+                Self::Clause(_) => usize::from(holding != 0),
+                Self::Parity(_) => holding.count_ones() as usize % 2,
+                Self::Cube(..) => usize::from(holding == flipped),
+                Self::Table(..) => holding,
+            };
+            visit(index, position);
+            holding ^= flips[index.trailing_ones() as usize];
+        }
+    }
 }
 
 impl<N: Value> Factor<'_, N> {
@@ -108,6 +136,15 @@ impl<N> Factors<N> {
         &self.values
     }
 
+    pub fn values_mut(&mut self, index: usize) -> &mut [N] {
+        &mut self.values[self.bounds[index]..self.bounds[index + 1]]
+    }
+
+    pub fn reserve(&mut self, variables: usize, factors: usize, literals: usize) {
+        self.shape.reserve(variables, factors, literals);
+        self.bounds.reserve(factors);
+    }
+
     /// Adds a factor whose parts meet the conditions on [`Factor`].
     #[inline]
     pub fn push(
@@ -119,6 +156,14 @@ impl<N> Factors<N> {
         self.shape.push(kind, literals);
         self.values.extend(values);
         self.bounds.push(self.values.len());
+    }
+
+    pub fn map_ref<M>(&self, convert: impl FnMut(&N) -> M) -> Factors<M> {
+        Factors {
+            shape: self.shape.clone(),
+            bounds: self.bounds.clone(),
+            values: self.values.iter().map(convert).collect(),
+        }
     }
 
     pub fn map<M>(self, convert: impl FnMut(N) -> M) -> Factors<M> {

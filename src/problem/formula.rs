@@ -32,6 +32,13 @@ impl<N: Value> Formula<N> {
         &self.weights[literal.var().index()][usize::from(literal.value())]
     }
 
+    /// Makes room for this many more variables, factors and literals.
+    pub fn reserve(&mut self, variables: usize, factors: usize, literals: usize) {
+        self.weights.reserve(variables);
+        self.factors.reserve(variables, factors, literals);
+    }
+
+    #[inline]
     pub fn add_variable(&mut self, weights: [N; 2], hidden: bool) -> Var {
         self.weights.push(weights);
         self.factors.shape.hidden.push(hidden);
@@ -42,6 +49,16 @@ impl<N: Value> Formula<N> {
     pub fn free_weight(&self, var: Var) -> N {
         let [low, high] = &self.weights[var.index()];
         if self.shape().is_hidden(var) { N::one() } else { low.plus(high) }
+    }
+}
+
+impl<N> Formula<N> {
+    pub fn map_ref<M>(&self, convert: impl Fn(&N) -> M) -> Formula<M> {
+        Formula {
+            factors: self.factors.map_ref(&convert),
+            weights: self.weights.iter().map(|pair| pair.each_ref().map(&convert)).collect(),
+            multiplier: convert(&self.multiplier),
+        }
     }
 
     pub fn map<M>(self, mut convert: impl FnMut(N) -> M) -> Formula<M> {

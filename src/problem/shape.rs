@@ -82,6 +82,13 @@ impl Shape {
         mentioned
     }
 
+    pub fn reserve(&mut self, variables: usize, factors: usize, literals: usize) {
+        self.hidden.reserve(variables);
+        self.kinds.reserve(factors);
+        self.bounds.reserve(factors);
+        self.literals.reserve(literals);
+    }
+
     #[inline]
     pub fn push(&mut self, kind: Kind, literals: impl IntoIterator<Item = Lit>) {
         self.kinds.push(kind);

@@ -1,8 +1,12 @@
 //! The deadline, memory budget and cancellation that every stage polls.
 
+mod machine;
+
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+pub(crate) use machine::{default_memory, on_threads};
 
 /// Why a run ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -154,11 +158,6 @@ impl Drop for Reservation {
     fn drop(&mut self) {
         self.reserved.fetch_sub(self.bytes, Relaxed);
     }
-}
-
-/// 80% of what the machine or its cgroup allows, in bytes.
-pub(crate) fn default_memory() -> u64 {
-    16 << 30
 }
 
 #[cfg(test)]

@@ -1,0 +1,118 @@
+//! Every engine against brute force, through the public interface.
+
+use super::*;
+use crate::number::{Traced, Wide};
+use crate::testing::{assert_close, brute_force, formula_of, random_problem};
+
+/// Engines, simplification and threads in every combination, as the seed runs on.
+fn options_for(seed: u64) -> Options {
+    let mut engines = vec![Engine::Auto, Engine::Dense, Engine::Add, Engine::Search];
+    engines.extend(cfg!(feature = "sylvan").then_some(Engine::Sylvan));
+    Options {
+        simplify: seed & 1 == 0,
+        threads: Some(1 + (seed >> 1 & 1) as usize),
+        engine: engines[(seed >> 2) as usize % engines.len()],
+        seed,
+        ..Options::default()
+    }
+}
+
+fn assuming(problem: &Problem, literals: &[i32]) -> Problem {
+    let mut problem = problem.clone();
+    literals.iter().for_each(|&literal| problem.add_clause(&[literal]).unwrap());
+    problem
+}
+
+fn has_a_model(problem: &Problem) -> bool {
+    let mut hard = formula_of(&Problem::new(problem.variables()).unwrap());
+    for factor in problem.factors.iter().filter(|factor| factor.values().is_empty()) {
+        hard.factors.push_renamed(factor, |var| var);
+    }
+    !brute_force(&hard).is_zero()
+}
+
+#[test]
+fn counts_agree_with_brute_force() {
+    for seed in 0..1200 {
+        let problem = random_problem(seed, 11);
+        let assumptions = [1, -2][..(seed % 7 / 3) as usize].to_vec();
+        let assumed = assuming(&problem, &assumptions);
+        let expected = brute_force(&formula_of(&assumed));
+        let options = Options { assumptions, exact: seed % 5 == 0, ..options_for(seed) };
+        let answer = count(&problem, &options).unwrap();
+        assert_close(answer.count.to_wide(), expected.to_wide(), seed);
+        let exact = options.exact || !problem.task().is_weighted();
+        assert_eq!(answer.count.exact(), exact.then_some(&expected), "seed {seed}");
+        assert_eq!(answer.satisfiable, has_a_model(&assumed), "seed {seed}");
+    }
+}
+
+#[test]
+fn marginals_agree_with_brute_force() {
+    for seed in 0..400 {
+        let problem = random_problem(seed, 9);
+        let total = brute_force(&formula_of(&problem));
+        let answer = count(&problem, &Options { marginals: true, ..options_for(seed) }).unwrap();
+        assert_close(answer.count.to_wide(), total.to_wide(), seed);
+        let Ok(marginals) = answer.marginals.unwrap() else {
+            assert!(total.is_zero(), "seed {seed}");
+            continue;
+        };
+        assert!(
+            marginals
+                .iter()
+                .map(|&(var, _)| var)
+                .eq(explain::shown(&problem).map(|var| var.number()))
+        );
+        for (var, got) in marginals {
+            let part = brute_force(&formula_of(&assuming(&problem, &[var as i32])));
+            let expected = part.to_wide().over(total.to_wide()).to_f64();
+            assert!(
+                approx::relative_eq!(got, expected, epsilon = 1e-12, max_relative = 1e-9),
+                "seed {seed}, variable {var}: {got} for {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn heaviest_models_agree_with_brute_force() {
+    for seed in 0..500 {
+        let problem = random_problem(seed, 10);
+        let formula = formula_of(&problem);
+        let mut numbers = formula.factors.values().iter().chain(formula.weights.as_flattened());
+        let answer =
+            count(&problem, &Options { mpe: true, exact: seed % 3 == 0, ..options_for(seed) })
+                .unwrap();
+        if numbers.any(Weight::is_negative) {
+            assert_eq!(answer.mpe.unwrap().unwrap_err(), Undefined::NegativeWeight);
+            continue;
+        }
+        let best =
+            brute_force(&formula.map_ref(|weight| Traced::<true>::constant(weight.to_wide())))
+                .value();
+        match answer.mpe.unwrap() {
+            Err(reason) => {
+                assert_eq!((reason, best), (Undefined::ZeroTotal, Wide::ZERO), "seed {seed}")
+            }
+            Ok(mpe) => {
+                assert_eq!(mpe.literals.len(), explain::shown(&problem).count());
+                assert_close(mpe.weight.to_wide(), best, seed);
+                assert_close(
+                    brute_force(&formula_of(&assuming(&problem, &mpe.literals))).to_wide(),
+                    best,
+                    seed,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_weighted_factor_on_a_hidden_variable_is_refused() {
+    let mut problem = Problem::new(2).unwrap();
+    problem.add_cube(&[1, 2], 3.into(), 1.into()).unwrap();
+    problem.show(&[1]).unwrap();
+    let error = count(&problem, &Options::default()).unwrap_err();
+    assert!(error.to_string().contains("hidden variable 2"), "{error}");
+}

@@ -1,0 +1,158 @@
+//! What is left of a small formula under a partial assignment, on bit sets.
+
+use crate::number::Value;
+use crate::problem::{Factor, Formula, Kind, Lit, Var};
+
+/// A set of variables.
+pub type Set = u128;
+pub const CAPACITY: usize = Set::BITS as usize;
+
+#[inline(always)]
+pub fn members(mut set: Set) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let first = (set != 0).then(|| set.trailing_zeros() as usize % CAPACITY);
+        set &= set.wrapping_sub(1);
+        first
+    })
+}
+
+/// A factor whose value is still open.
+#[derive(Clone, Copy)]
+pub struct Term {
+    /// Its variables, assigned or not.
+    pub scope: Set,
+    /// Those that it has as positive literals.
+    positive: Set,
+    factor: u32,
+    pub kind: Kind,
+}
+
+#[derive(Clone)]
+pub struct Residual {
+    /// The variables to sum over. All others that a term mentions are assigned.
+    pub open: Set,
+    /// The assigned variables that are true.
+    truths: Set,
+    pub terms: Vec<Term>,
+}
+
+impl Residual {
+    /// The whole of a formula with at most [`CAPACITY`] variables, less its multiplier.
+    pub fn new<N: Value>(formula: &Formula<N>) -> Self {
+        let shape = formula.shape();
+        let term = |(factor, literals): (usize, &[Lit])| {
+            let set = |only_positive: bool| {
+                let chosen = literals.iter().filter(|literal| literal.value() || !only_positive);
+                chosen.fold(0, |set: Set, literal| set | 1 << literal.var().index())
+            };
+            Term {
+                scope: set(false),
+                positive: set(true),
+                factor: factor as u32,
+                kind: shape.kind(factor),
+            }
+        };
+        let open = shape.variables().fold(0, |set: Set, var| set | 1 << var.index());
+        Self { open, truths: 0, terms: shape.scopes().enumerate().map(term).collect() }
+    }
+
+    /// The terms whose open variables are among `variables`, and the others. None may straddle them.
+    pub fn split(&self, variables: Set) -> [Self; 2] {
+        let (inside, outside) = self.terms.iter().partition(|term| term.scope & variables != 0);
+        [(variables, inside), (self.open & !variables, outside)].map(|(open, terms)| Self {
+            open,
+            truths: self.truths,
+            terms,
+        })
+    }
+
+    /// Assigns a literal and propagates. It returns what is left and the product of the weights and
+    /// factors that became known, unless that is zero.
+    pub fn assign<N: Value>(&self, formula: &Formula<N>, literal: Lit) -> Option<(Self, N)> {
+        let var: Set = 1 << literal.var().index();
+        let truths = self.truths | if literal.value() { var } else { 0 };
+        let mut next = Self { open: self.open & !var, truths, terms: self.terms.clone() };
+        let mut product = N::one();
+        let (mut fresh, mut failed) = (var, false);
+        while fresh != 0 && !failed {
+            let (changed, before) = (fresh, next.open);
+            let Self { open, truths, terms } = &mut next;
+            terms.retain(|term| {
+                if term.scope & changed == 0 {
+                    return true;
+                }
+                let left = term.scope & *open;
+                let holding = term.scope & !left & !(term.positive ^ *truths);
+                let met = match term.kind {
+                    Kind::Clause if holding != 0 => return false,
+                    Kind::Clause | Kind::Parity if left & left.wrapping_sub(1) != 0 => return true,
+                    Kind::Clause | Kind::Parity => holding.count_ones() % 2 == 1,
+                    Kind::Cube if left != 0 && left | holding == term.scope => return true,
+                    Kind::Table if left != 0 => return true,
+                    Kind::Cube | Kind::Table => {
+                        let factor = formula.factors.get(term.factor as usize);
+                        product =
+                            product.times(&factor.evaluate(|var| *truths >> var.index() & 1 == 1));
+                        return false;
+                    }
+                };
+                failed |= left == 0 && !met;
+                *truths |= left & if met { !term.positive } else { term.positive };
+                *open &= !left;
+                false
+            });
+            fresh = before & !next.open;
+        }
+        if failed {
+            return None;
+        }
+        for var in members(self.open & !next.open) {
+            product = product.times(&formula.weights[var][(next.truths >> var & 1) as usize]);
+        }
+        (!product.is_zero()).then_some((next, product))
+    }
+
+    /// As a formula of its own, whose variable `i` is `order[i]`. The order lists the open variables.
+    pub fn to_formula<N: Value>(&self, formula: &Formula<N>, order: &[u8]) -> Formula<N> {
+        let mut result = Formula::constant(N::one());
+        result.reserve(order.len(), self.terms.len(), 3 * self.terms.len());
+        let mut names = [Var::new(0); CAPACITY];
+        for var in order.iter().map(|&var| usize::from(var)) {
+            names[var] =
+                result.add_variable(formula.weights[var].clone(), formula.shape().hidden[var]);
+        }
+        let is_true = |literal: &Lit| self.truths >> literal.var().index() & 1 == 1;
+        let is_open = |literal: &Lit| self.open >> literal.var().index() & 1 == 1;
+        let rename = |literal: &Lit| names[literal.var().index()].literal(literal.value());
+        for term in &self.terms {
+            let factor = formula.factors.get(term.factor as usize);
+            let literals = factor.literals().iter().filter(|literal| is_open(literal)).map(rename);
+            match factor {
+                Factor::Parity(_) => {
+                    let holding = term.scope & !self.open & !(term.positive ^ self.truths);
+                    let mut inverted = holding.count_ones() % 2 == 1;
+                    let literals = literals.map(|literal| {
+                        if std::mem::take(&mut inverted) { !literal } else { literal }
+                    });
+                    result.factors.push(Kind::Parity, literals, []);
+                }
+                Factor::Table(all, values) => {
+                    let bits = |chosen: &dyn Fn(&Lit) -> bool| {
+                        all.iter().rfold(0, |bits, literal| 2 * bits + usize::from(chosen(literal)))
+                    };
+                    let (free, fixed) = (bits(&is_open), bits(&is_true));
+                    let subsets = std::iter::successors(Some(0), |&subset: &usize| {
+                        Some(subset.wrapping_sub(free) & free).filter(|&next| next != 0)
+                    });
+                    result.factors.push(
+                        Kind::Table,
+                        literals,
+                        subsets.map(|subset| values[fixed | subset].clone()),
+                    );
+                }
+                _ => result.factors.push(term.kind, literals, factor.values().iter().cloned()),
+            }
+        }
+        result
+    }
+}

@@ -1,0 +1,180 @@
+//! Dense counts that say where the count came from.
+//!
+//! The forward sweep runs on plain numbers and keeps its buckets. A backward sweep then finds the
+//! share of the result on each weight and factor value, and the whole sweep becomes one step of
+//! the trace.
+
+use super::bucket::{Bucket, Eliminator, Workspace, entry_under};
+use super::buffer::Buffer;
+use super::kernel::Step;
+use super::sweep::{Placement, sweep};
+use crate::limits::{Limits, Stop};
+use crate::number::{Traced, Value, Wide};
+use crate::problem::{Formula, Var};
+
+/// Entries between two looks at the limits.
+const PIECE: usize = 1 << 16;
+
+type Shares<const MAX: bool> = Vec<(Traced<MAX>, f64)>;
+
+pub fn count<const MAX: bool>(
+    traced: &Formula<Traced<MAX>>,
+    order: &[Var],
+    workspace: &mut Workspace,
+    limits: &Limits,
+) -> Result<Traced<MAX>, Stop> {
+    let formula = traced.map_ref(Traced::value);
+    let eliminator = Eliminator::new(&formula, order.iter().copied(), MAX, limits);
+    let placement = Placement::new(&eliminator, order.len());
+    let mut buckets = Vec::with_capacity(order.len());
+    let total = sweep(&eliminator, order, &placement, workspace, |bucket, _| buckets.push(bucket))?;
+    if total.is_zero() {
+        return Ok(Traced::zero());
+    }
+    let mut backward =
+        Backward { traced, eliminator: &eliminator, placement: &placement, shares: Vec::new() };
+    if MAX {
+        backward.follow_heaviest(buckets, workspace);
+    } else {
+        backward.distribute(buckets, workspace)?;
+    }
+    let mut shares = backward.shares;
+    shares.push((traced.multiplier.clone(), 1.0));
+    shares.extend(
+        placement
+            .factors(order.len())
+            .map(|factor| (traced.factors.get(factor).evaluate(|_| false), 1.0)),
+    );
+    Ok(Traced::from_shares(total, shares))
+}
+
+struct Backward<'a, const MAX: bool> {
+    traced: &'a Formula<Traced<MAX>>,
+    eliminator: &'a Eliminator<'a, Wide>,
+    placement: &'a Placement,
+    shares: Shares<MAX>,
+}
+
+impl<const MAX: bool> Backward<'_, MAX> {
+    /// Gives each variable, from the last to the first, the value that won its maximum.
+    fn follow_heaviest(&mut self, buckets: Vec<Bucket<Wide>>, workspace: &mut Workspace) {
+        let mut model = vec![false; self.traced.shape().variable_count()];
+        for bucket in buckets.into_iter().rev() {
+            let index = bucket
+                .scope
+                .iter()
+                .rfold(0, |index, var| 2 * index + usize::from(model[var.index()]));
+            let [low, high] = self.eliminator.products(&bucket, &bucket.masks(), index);
+            let value = high.exceeds(low);
+            model[bucket.var.index()] = value;
+            self.shares.push((self.traced.weight(bucket.var.literal(value)).clone(), 1.0));
+            let factors = self.placement.factors(self.eliminator.rank(bucket.var));
+            let values = factors
+                .map(|factor| self.traced.factors.get(factor).evaluate(|var| model[var.index()]));
+            self.shares.extend(values.map(|value| (value, 1.0)));
+            bucket.recycle(&mut workspace.pool);
+        }
+    }
+
+    /// Hands each result's shares down to the tables that it was made from.
+    fn distribute(
+        &mut self,
+        buckets: Vec<Bucket<Wide>>,
+        workspace: &mut Workspace,
+    ) -> Result<(), Stop> {
+        let limits = self.eliminator.limits;
+        // By bucket, the shares of the tables that came in, which their makers take from the back.
+        let mut waiting: Vec<Vec<Buffer>> = buckets.iter().map(|_| Vec::new()).collect();
+        for (place, mut bucket) in buckets.into_iter().enumerate().rev() {
+            let received =
+                bucket.scope.last().and_then(|&next| waiting[self.eliminator.rank(next)].pop());
+            // Nothing at or below a hidden variable has a weight.
+            if self.traced.shape().is_hidden(bucket.var) {
+                continue;
+            }
+            let mut flow = received.map_or_else(|| filled(0, 1.0, workspace, limits), Ok)?;
+            let tables =
+                bucket.tables.iter().map(|table| filled(table.scope.len(), 0.0, workspace, limits));
+            let mut shares = tables.collect::<Result<Vec<Buffer>, Stop>>()?;
+            let sides = self.step_back(&mut bucket, &mut flow, &mut shares, workspace)?;
+            self.shares.extend(self.traced.weights[bucket.var.index()].iter().cloned().zip(sides));
+
+            let factors =
+                self.placement.factors(place).map(|factor| self.traced.factors.get(factor));
+            let valued: Vec<_> = factors.filter(|factor| !factor.values().is_empty()).collect();
+            let incoming = shares.len() - valued.len();
+            for ((factor, table), shares) in
+                valued.iter().zip(&bucket.tables[incoming..]).zip(shares.drain(incoming..))
+            {
+                if factor.values().iter().any(Traced::is_traced) {
+                    let mut by_value = vec![0.0; factor.values().len()];
+                    factor.for_each_entry(&table.scope, |index, value| {
+                        by_value[value] += shares.entries()[index]
+                    });
+                    self.shares.extend(factor.values().iter().cloned().zip(by_value));
+                }
+                workspace.pool.give_back(shares);
+            }
+            waiting[place] = shares;
+            workspace.pool.give_back(flow);
+            bucket.recycle(&mut workspace.pool);
+        }
+        Ok(())
+    }
+
+    /// Adds the shares of the bucket's tables to `shares`, and returns those of its two sides.
+    fn step_back(
+        &self,
+        bucket: &mut Bucket<Wide>,
+        flow: &mut Buffer,
+        shares: &mut [Buffer],
+        workspace: &mut Workspace,
+    ) -> Result<[f64; 2], Stop> {
+        let mut sides = [0.0; 2];
+        let mut shares: Vec<&mut [f64]> = shares.iter_mut().map(Buffer::entries_mut).collect();
+        if let Some((weights, _)) = self.eliminator.as_doubles(bucket) {
+            let step = Step {
+                weights,
+                operands: &bucket.operands(),
+                gates: &bucket.gates,
+                maximise: false,
+            };
+            for (piece, flow) in flow.quads_mut().chunks(PIECE / 4).enumerate() {
+                let [low, high] =
+                    workspace.kernel.distribute(&step, piece * PIECE, flow, &mut shares);
+                sides = [sides[0] + low, sides[1] + high];
+                self.eliminator.limits.check()?;
+            }
+            return Ok(sides);
+        }
+        let masks = bucket.masks();
+        for (index, &flow) in flow.entries().iter().enumerate() {
+            if index % PIECE == 0 {
+                self.eliminator.limits.check()?;
+            }
+            let products = self.eliminator.products(bucket, &masks, index);
+            let total = products[0].plus(&products[1]);
+            for side in (0..2).filter(|&side| !products[side].is_zero()) {
+                let share = flow * products[side].over(total).to_f64();
+                sides[side] += share;
+                for (shares, &mask) in shares.iter_mut().zip(&masks) {
+                    shares[entry_under(index, mask, side)] += share;
+                }
+            }
+        }
+        Ok(sides)
+    }
+}
+
+/// A buffer with `value` in each entry, and zeros in its padding.
+fn filled(
+    bits: usize,
+    value: f64,
+    workspace: &mut Workspace,
+    limits: &Limits,
+) -> Result<Buffer, Stop> {
+    let mut buffer = workspace.pool.take(bits, limits)?;
+    buffer.quads_mut()[0] = [0.0; 4];
+    buffer.entries_mut().fill(value);
+    Ok(buffer)
+}

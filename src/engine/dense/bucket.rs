@@ -1,0 +1,301 @@
+//! Eliminates one variable from the factors and tables that mention it.
+
+use fearless_simd::Level;
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::buffer::Pool;
+use super::kernel::{Gate, Kernel, Operand, Step, pack};
+use super::table::{Entries, Entry, Scale, Scope, Table};
+use crate::limits::{Limits, Stop};
+use crate::problem::{Factor, Formula, Lit, Var};
+
+/// Entries in one piece of work for a thread, between two looks at the limits.
+const PIECE: usize = 1 << 14;
+/// The same, where each entry is a whole number.
+const SLOW_PIECE: usize = 1 << 9;
+
+/// What one thread reuses from step to step.
+pub struct Workspace {
+    pub pool: Pool,
+    pub kernel: Box<Kernel>,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Self { pool: Pool::default(), kernel: Box::new(Kernel::new(Level::new())) }
+    }
+}
+
+/// A formula and the order in which its variables go.
+pub struct Eliminator<'a, N> {
+    pub formula: &'a Formula<N>,
+    /// By variable, its place in the order.
+    rank: Vec<u32>,
+    /// Whether shown variables are maximised out rather than summed.
+    maximise: bool,
+    pub limits: &'a Limits,
+}
+
+/// Everything that mentions a variable when its turn comes, laid over the result's index.
+pub struct Bucket<N> {
+    pub var: Var,
+    /// The variables of the result.
+    pub scope: Scope,
+    pub gates: SmallVec<[Gate; 12]>,
+    /// The tables that came in, then one for each cube and table factor, in order.
+    pub tables: Vec<Table<N>>,
+}
+
+impl<'a, N: Entry> Eliminator<'a, N> {
+    pub fn new(
+        formula: &'a Formula<N>,
+        order: impl Iterator<Item = Var>,
+        maximise: bool,
+        limits: &'a Limits,
+    ) -> Self {
+        let mut rank = vec![u32::MAX; formula.shape().variable_count()];
+        for (place, var) in order.enumerate() {
+            rank[var.index()] = place as u32;
+        }
+        Self { formula, rank, maximise, limits }
+    }
+
+    #[inline]
+    pub fn rank(&self, var: Var) -> usize {
+        self.rank[var.index()] as usize
+    }
+
+    /// The variable of a factor that goes first.
+    #[inline]
+    pub fn first_variable(&self, factor: usize) -> Option<Var> {
+        let literals = self.formula.shape().literals(factor);
+        literals.iter().map(|literal| literal.var()).min_by_key(|&var| self.rank(var))
+    }
+
+    /// Adds a variable to a scope, in its place. A scope that is full would not fit in memory.
+    #[inline]
+    pub fn widen(&self, scope: &mut Scope, var: Var) -> Result<(), Stop> {
+        let rank = self.rank(var);
+        let place = scope.iter().filter(|&&other| self.rank(other) > rank).count();
+        if scope.get(place) == Some(&var) {
+            return Ok(());
+        }
+        scope.try_insert(place, var).map_err(|_| Stop::Memory)
+    }
+
+    /// Collects the factors and tables whose first variable is `var`.
+    pub fn gather(
+        &self,
+        var: Var,
+        factors: impl Iterator<Item = usize> + Clone,
+        tables: Vec<Table<N>>,
+        pool: &mut Pool,
+    ) -> Result<Bucket<N>, Stop> {
+        let widest = tables.iter().map(|table| &table.scope).max_by_key(|scope| scope.len());
+        let mut scope = widest.cloned().unwrap_or_else(|| Scope::from_iter([var]));
+        for table in tables
+            .iter()
+            .filter(|table| !widest.is_some_and(|widest| std::ptr::eq(widest, &table.scope)))
+        {
+            table.scope.iter().try_for_each(|&var| self.widen(&mut scope, var))?;
+        }
+        for literal in factors.clone().flat_map(|factor| self.formula.shape().literals(factor)) {
+            self.widen(&mut scope, literal.var())?;
+        }
+        scope.pop();
+
+        let mut bucket = Bucket { var, scope, gates: SmallVec::new(), tables };
+        for factor in factors {
+            match self.formula.factors.get(factor) {
+                Factor::Clause(literals) => {
+                    let (side, mask, pattern) = bucket.falsifying(literals);
+                    bucket.gates.push(Gate::subcube(side, mask, pattern));
+                }
+                Factor::Parity(literals) => {
+                    // It fails an even number of flips away from where no literal holds.
+                    let (side, mask, pattern) = bucket.falsifying(literals);
+                    let odd = pattern.count_ones() % 2 == 1;
+                    bucket.gates.push(Gate::parity(side, mask, odd));
+                    bucket.gates.push(Gate::parity(1 - side, mask, !odd));
+                }
+                factor => bucket.tables.push(self.tabulate(factor, pool)?),
+            }
+        }
+        Ok(bucket)
+    }
+
+    /// A cube or table factor with its variables in elimination order.
+    fn tabulate(&self, factor: Factor<'_, N>, pool: &mut Pool) -> Result<Table<N>, Stop> {
+        let mut scope = Scope::new();
+        factor.literals().iter().try_for_each(|literal| self.widen(&mut scope, literal.var()))?;
+        let mut buffer = pool.take(scope.len(), self.limits)?;
+        let mut doubles = SmallVec::<[f64; 16]>::from_elem(0.0, factor.values().len());
+        let scale = Scale::convert(factor.values(), &mut doubles);
+        if scale.suits::<N>() {
+            let entries = buffer.entries_mut();
+            factor.for_each_entry(&scope, |index, value| entries[index] = doubles[value]);
+            return Ok(Table { scope, entries: Entries::Doubles(buffer, scale) });
+        }
+        pool.give_back(buffer);
+        let _claim = self.limits.reserve(size_of::<N>() << scope.len())?;
+        let mut values = vec![N::zero(); 1 << scope.len()];
+        factor
+            .for_each_entry(&scope, |index, value| values[index] = factor.values()[value].clone());
+        Table::new(scope, values, pool, self.limits)
+    }
+
+    /// The bucket's product with its variable eliminated.
+    pub fn eliminate(
+        &self,
+        bucket: &mut Bucket<N>,
+        workspace: &mut Workspace,
+    ) -> Result<Table<N>, Stop> {
+        let Some((weights, scale)) = self.as_doubles(bucket) else {
+            return self.eliminate_numbers(bucket, &mut workspace.pool);
+        };
+        let mut buffer = workspace.pool.take(bucket.scope.len(), self.limits)?;
+        let operands = bucket.operands();
+        let step = Step {
+            weights,
+            operands: &operands,
+            gates: &bucket.gates,
+            maximise: self.maximises(bucket.var),
+        };
+        let out = buffer.quads_mut();
+        if out.len() * 4 <= PIECE {
+            workspace.kernel.eliminate(&step, 0, out);
+        } else {
+            out.par_chunks_mut(PIECE / 4).enumerate().try_for_each_init(
+                || Kernel::new(Level::new()),
+                |kernel, (piece, out)| {
+                    kernel.eliminate(&step, piece * PIECE, out);
+                    self.limits.check()
+                },
+            )?;
+        }
+        Ok(Table { scope: bucket.scope.clone(), entries: Entries::Doubles(buffer, scale) })
+    }
+
+    /// A hidden variable's bucket is 0 or 1 everywhere, so the larger side is either side.
+    fn maximises(&self, var: Var) -> bool {
+        self.maximise || self.formula.shape().is_hidden(var)
+    }
+
+    /// The variable's weights and the result's scale, if the step can run on doubles.
+    #[inline]
+    pub fn as_doubles(&self, bucket: &mut Bucket<N>) -> Option<([f64; 2], Scale)> {
+        let mut weights = [0.0; 2];
+        let mut own = Scale::convert(&self.formula.weights[bucket.var.index()], &mut weights);
+        own.largest = own.largest.max(weights[0].abs() + weights[1].abs());
+        let bound = |tables: &[Table<N>]| {
+            tables.iter().try_fold(own, |bound, table| match table.entries {
+                Entries::Doubles(_, scale) => Some(bound.times(scale)),
+                Entries::Numbers(..) => None,
+            })
+        };
+        let mut scale = bound(&bucket.tables)?;
+        if !scale.suits::<N>() {
+            bucket.tables.iter_mut().for_each(Table::tighten);
+            scale = bound(&bucket.tables)?;
+        }
+        scale.suits::<N>().then_some((weights, scale))
+    }
+
+    /// The slow way, for entries past the range or precision of doubles.
+    fn eliminate_numbers(&self, bucket: &Bucket<N>, pool: &mut Pool) -> Result<Table<N>, Stop> {
+        let length = 1 << bucket.scope.len();
+        let heap_bytes = |table: &Table<N>| match &table.entries {
+            Entries::Doubles(..) => 8,
+            Entries::Numbers(values, _) => values.iter().map(N::heap_bytes).max().unwrap_or(0) + 8,
+        };
+        let entry_bytes = size_of::<N>() + bucket.tables.iter().map(heap_bytes).sum::<usize>();
+        let claim = self.limits.reserve(entry_bytes.saturating_mul(length))?;
+        let masks = bucket.masks();
+        let mut values = vec![N::zero(); length];
+        values.par_chunks_mut(SLOW_PIECE).enumerate().try_for_each(|(piece, values)| {
+            for (index, value) in (piece * SLOW_PIECE..).zip(values) {
+                let [low, high] = self.products(bucket, &masks, index);
+                *value =
+                    if self.maximises(bucket.var) { low.larger(high) } else { low.plus(&high) };
+            }
+            self.limits.check()
+        })?;
+        drop(claim);
+        Table::new(bucket.scope.clone(), values, pool, self.limits)
+    }
+
+    /// Each side's product at one entry of the result.
+    #[inline]
+    pub fn products(&self, bucket: &Bucket<N>, masks: &[usize], index: usize) -> [N; 2] {
+        [0, 1].map(|side| {
+            if bucket.gates.iter().any(|gate| gate.zeroes(side, index)) {
+                return N::zero();
+            }
+            let weight = self.formula.weights[bucket.var.index()][side].clone();
+            bucket.tables.iter().zip(masks).fold(weight, |product, (table, &mask)| {
+                let entry = || table.entry(entry_under(index, mask, side));
+                match &product {
+                    zero if zero.is_zero() => product,
+                    one if one.is_one() => entry(),
+                    _ => product.times(&entry()),
+                }
+            })
+        })
+    }
+}
+
+/// The entry of an input with this mask that lies under one entry of the result.
+#[inline]
+pub fn entry_under(index: usize, mask: usize, side: usize) -> usize {
+    pack(index, mask) | side << mask.count_ones()
+}
+
+impl<N: Entry> Bucket<N> {
+    #[inline]
+    pub fn recycle(self, pool: &mut Pool) {
+        self.tables.into_iter().for_each(|table| table.recycle(pool));
+    }
+
+    /// Where none of the literals hold: the side, then the result's index bits and their values.
+    #[inline]
+    fn falsifying(&self, literals: &[Lit]) -> (usize, usize, usize) {
+        let (mut side, mut mask, mut pattern) = (0, 0, 0);
+        for literal in literals {
+            let value = usize::from(!literal.value());
+            match self.scope.iter().position(|&var| var == literal.var()) {
+                Some(bit) => (mask, pattern) = (mask | 1 << bit, pattern | value << bit),
+                None => side = value,
+            }
+        }
+        (side, mask, pattern)
+    }
+
+    /// The result's index bits that a table has.
+    #[inline]
+    fn mask(&self, table: &Table<N>) -> usize {
+        let (mut mask, mut matched) = (0, 0);
+        for (bit, &var) in self.scope.iter().enumerate() {
+            let found = usize::from(table.scope[matched] == var);
+            (mask, matched) = (mask | found << bit, matched + found);
+        }
+        mask
+    }
+
+    pub fn masks(&self) -> SmallVec<[usize; 8]> {
+        self.tables.iter().map(|table| self.mask(table)).collect()
+    }
+
+    /// The tables as the kernel takes them, once all are known to be doubles.
+    #[inline]
+    pub fn operands(&self) -> SmallVec<[Operand<'_>; 8]> {
+        let mut operands = SmallVec::new();
+        for table in &self.tables {
+            if let Entries::Doubles(buffer, _) = &table.entries {
+                let (low, high) = buffer.entries().split_at(buffer.entries().len() / 2);
+                operands.push(Operand { halves: [low, high], mask: self.mask(table) });
+            }
+        }
+        operands
+    }
+}

@@ -1,0 +1,65 @@
+//! Bucket elimination along an order, on one thread's workspace.
+
+use super::bucket::{Bucket, Eliminator, Workspace};
+use super::table::{Entry, Table};
+use crate::limits::Stop;
+use crate::problem::Var;
+
+/// The factors of each bucket, as linked lists. The last bucket has those with no variables.
+pub struct Placement {
+    first: Vec<Option<u32>>,
+    next: Vec<Option<u32>>,
+}
+
+impl Placement {
+    pub fn new<N: Entry>(eliminator: &Eliminator<'_, N>, buckets: usize) -> Self {
+        let mut first = vec![None; buckets + 1];
+        let place = |factor: usize| {
+            let bucket =
+                eliminator.first_variable(factor).map_or(buckets, |var| eliminator.rank(var));
+            first[bucket].replace(factor as u32)
+        };
+        let next = (0..eliminator.formula.shape().factor_count()).map(place).collect();
+        Self { first, next }
+    }
+
+    pub fn factors(&self, bucket: usize) -> impl Iterator<Item = usize> + Clone {
+        let list = std::iter::successors(self.first[bucket], |&factor| self.next[factor as usize]);
+        list.map(|factor| factor as usize)
+    }
+}
+
+/// The count, for an `order` of all the variables. Each bucket goes to `retire` once it is spent.
+pub fn sweep<N: Entry>(
+    eliminator: &Eliminator<'_, N>,
+    order: &[Var],
+    placement: &Placement,
+    workspace: &mut Workspace,
+    mut retire: impl FnMut(Bucket<N>, &mut Workspace),
+) -> Result<N, Stop> {
+    let formula = eliminator.formula;
+    let constants = placement
+        .factors(order.len())
+        .map(|factor| formula.factors.get(factor).evaluate(|_| false));
+    let mut count =
+        constants.fold(formula.multiplier.clone(), |product, value| product.times(&value));
+    let mut waiting: Vec<Vec<Table<N>>> = order.iter().map(|_| Vec::new()).collect();
+    for (place, &var) in order.iter().enumerate() {
+        if place % 256 == 0 {
+            eliminator.limits.check()?;
+        }
+        let tables = std::mem::take(&mut waiting[place]);
+        let mut bucket =
+            eliminator.gather(var, placement.factors(place), tables, &mut workspace.pool)?;
+        let result = eliminator.eliminate(&mut bucket, workspace)?;
+        retire(bucket, workspace);
+        match result.scope.last() {
+            Some(&next) => waiting[eliminator.rank(next)].push(result),
+            None => {
+                count = count.times(&result.entry(0));
+                result.recycle(&mut workspace.pool);
+            }
+        }
+    }
+    Ok(count)
+}

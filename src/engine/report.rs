@@ -1,0 +1,50 @@
+//! What an engine says of its run.
+
+use std::collections::BTreeSet;
+
+use super::DiagramSizes;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Method {
+    Simplification,
+    Tables,
+    Diagrams,
+    Branching,
+    Search,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Report {
+    /// Those that produced a part of the count.
+    pub methods: BTreeSet<Method>,
+    /// The most variables at any node of the plan.
+    pub width: usize,
+    pub diagrams: Option<DiagramSizes>,
+}
+
+impl Report {
+    pub fn new(method: Method, width: usize) -> Self {
+        Self { methods: BTreeSet::from([method]), width, diagrams: None }
+    }
+
+    /// The report of two independent parts together.
+    pub fn merge(mut self, mut other: Self) -> Self {
+        self.methods.append(&mut other.methods);
+        self.width = self.width.max(other.width);
+        if let Some(sizes) = other.diagrams {
+            self.diagrams.get_or_insert_default().include(sizes);
+        }
+        self
+    }
+
+    pub fn describe(&self) -> String {
+        let name = |method: &Method| match method {
+            Method::Simplification => "simplification",
+            Method::Tables => "dense tables",
+            Method::Diagrams => "decision diagrams",
+            Method::Branching => "branching to tables",
+            Method::Search => "search",
+        };
+        self.methods.iter().map(name).collect::<Vec<_>>().join(", ")
+    }
+}

@@ -1,0 +1,129 @@
+//! Sums out variables where that cannot make the formula wider.
+
+use super::Reducer;
+use super::rewrite::HUB;
+use super::store::{Fate, Item, Literals, Store};
+use super::table::{Scope, Table};
+use crate::number::Value;
+use crate::problem::{Kind, Var};
+
+/// Factors longer than this are not searched for edges.
+const SEARCHED: usize = 64;
+
+impl<N: Value> Reducer<N> {
+    pub(super) fn try_to_eliminate(&mut self, var: Var) {
+        self.store.tidy(var);
+        if self.strip_lone_factor(var) {
+            return;
+        }
+        let Some(mut scope) = self.neighbours(var) else { return };
+        let hidden = self.store.is_hidden(var);
+        let too_early = !hidden && scope.iter().any(|&other| self.store.is_hidden(other));
+        // With two neighbours this contracts an edge, which never raises the treewidth.
+        if too_early || (scope.len() > 2 && !self.is_clique(var, &scope)) {
+            return;
+        }
+        scope.push(var);
+        let mut table = Table::ones(scope);
+        for item in self.store.take_all(var) {
+            table.multiply(item.factor());
+        }
+        let [low, high] = &self.store.weights[var.index()];
+        table
+            .fold_last(|a, b| if hidden { a.either(b) } else { a.times(low).plus(&b.times(high)) });
+        self.store.fate[var.index()] = Fate::Eliminated;
+        self.admit_table(table);
+    }
+
+    /// The variables that share a factor with `var`, if they and it fit a table.
+    fn neighbours(&self, var: Var) -> Option<Scope> {
+        let mut scope = Scope::new();
+        for other in self.store.factors_of(var).flat_map(|(_, item)| item.variables()) {
+            if other != var && !scope.contains(&other) {
+                scope.push(other);
+                if scope.len() >= self.widest {
+                    return None;
+                }
+            }
+        }
+        Some(scope)
+    }
+
+    /// Whether the neighbours of `var` already share factors pairwise.
+    fn is_clique(&mut self, var: Var, scope: &[Var]) -> bool {
+        let everyone = (1_u32 << scope.len()) - 1;
+        let mut adjacent: Vec<u32> = (0..scope.len()).map(|place| 1 << place).collect();
+        let link_through = |store: &mut Store<N>, var: Var, adjacent: &mut [u32]| {
+            store.tidy(var);
+            for (_, item) in
+                store.factors_of(var).filter(|(_, item)| item.literals.len() <= SEARCHED)
+            {
+                let places =
+                    item.variables().filter_map(|var| scope.iter().position(|&other| other == var));
+                let members = places.clone().fold(0, |members, place| members | 1 << place);
+                places.for_each(|place| adjacent[place] |= members);
+            }
+        };
+        link_through(&mut self.store, var, &mut adjacent);
+        for (place, &other) in scope.iter().enumerate() {
+            if adjacent[place] != everyone && self.store.degree[other.index()] <= HUB {
+                link_through(&mut self.store, other, &mut adjacent);
+                if adjacent[place] != everyone {
+                    return false;
+                }
+            }
+        }
+        adjacent.iter().all(|&mask| mask == everyone)
+    }
+
+    /// If `var` is in one clause, cube or XOR alone, sums out all such variables of that factor
+    /// without a table, so at any length. Says whether it did.
+    fn strip_lone_factor(&mut self, var: Var) -> bool {
+        let store = &mut self.store;
+        let Some((id, item)) =
+            store.factors_of(var).next().filter(|_| store.degree[var.index()] == 1)
+        else {
+            return false;
+        };
+        let [low, high] = &store.weights[var.index()];
+        if item.kind == Kind::Table || (item.kind == Kind::Parity && !low.same(high)) {
+            return false;
+        }
+        let shown_may_go = !item.variables().any(|var| store.is_hidden(var));
+        if !store.is_hidden(var) && !shown_may_go {
+            return false;
+        }
+        let weight = low.clone();
+        let Some(Item { kind, literals, values }) = store.take(id) else { return false };
+        if kind == Kind::Parity {
+            // Whatever the others are, one value of this variable meets the XOR.
+            store.fate[var.index()] = Fate::Eliminated;
+            store.multiply(weight);
+            return true;
+        }
+
+        let is_clause = kind == Kind::Clause;
+        let [mut outside, mut inside] = values.try_into().unwrap_or([N::one(), N::zero()]);
+        let mut rest = Literals::new();
+        for literal in
+            literals.into_iter().map(|literal| if is_clause { !literal } else { literal })
+        {
+            let index = literal.var().index();
+            if store.degree[index] > 0 || !(store.hidden[index] || shown_may_go) {
+                rest.push(literal);
+                continue;
+            }
+            store.fate[index] = Fate::Eliminated;
+            if store.hidden[index] {
+                inside = inside.either(&outside);
+            } else {
+                let weight =
+                    |holds: bool| &store.weights[index][usize::from(holds == literal.value())];
+                inside = inside.times(weight(true)).plus(&outside.times(weight(false)));
+                outside = outside.times(&weight(true).plus(weight(false)));
+            }
+        }
+        self.admit_cube(rest, vec![outside, inside]);
+        true
+    }
+}

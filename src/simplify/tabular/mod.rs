@@ -1,0 +1,115 @@
+//! Simplification on small tables.
+//!
+//! It propagates units, replaces equivalent literals, merges factors over the same variables, drops
+//! variables that a table does not depend on, and sums out a variable wherever that cannot widen
+//! the formula. For any CNF, this does what Dilkas and Belle's removal of parameter variables does
+//! for known encodings of Bayesian networks.
+
+mod eliminate;
+mod rewrite;
+mod store;
+mod table;
+
+use store::{Item, Literals, Store};
+
+use crate::limits::{Limits, Stop};
+use crate::number::Value;
+use crate::problem::{Formula, Kind, Lit, Var};
+
+struct Reducer<N> {
+    store: Store<N>,
+    /// The most variables in a table that it builds.
+    widest: usize,
+    scratch: Vec<Lit>,
+}
+
+/// A formula with the count that `formula` has under `assumptions`, and the old name of each of its
+/// variables. Every variable that is left is in some factor.
+pub(crate) fn reduce<N: Value>(
+    formula: &Formula<N>,
+    assumptions: &[Lit],
+    widest: usize,
+    limits: &Limits,
+) -> Result<(Formula<N>, Vec<Var>), Stop> {
+    let mut reducer = Reducer { store: Store::new(formula), widest, scratch: Vec::new() };
+    for &literal in assumptions {
+        reducer.admit(Item {
+            kind: Kind::Clause,
+            literals: Literals::from_slice(&[literal]),
+            values: Vec::new(),
+        });
+    }
+    // Units first, so that most of what they satisfy is never stored.
+    let factors = |short: bool| {
+        formula.factors.iter().filter(move |factor| (factor.literals().len() <= 1) == short)
+    };
+    let mut incoming = factors(true).chain(factors(false)).map(|factor| Item {
+        kind: factor.kind(),
+        literals: Literals::from_slice(factor.literals()),
+        values: factor.values().to_vec(),
+    });
+    for step in 0_u64.. {
+        if step % 64 == 0 {
+            limits.check()?;
+        }
+        if reducer.store.failed {
+            break;
+        } else if let Some(item) = incoming.next().or_else(|| reducer.store.next_posted()) {
+            reducer.admit(item);
+        } else if let Some(var) = reducer.store.next_candidate() {
+            reducer.try_to_eliminate(var);
+        } else {
+            break;
+        }
+    }
+    Ok(reducer.store.finish())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::number::{Int, Tagged};
+    use crate::problem::Problem;
+    use crate::testing::{brute_force, formula_of, random_formula};
+
+    #[test]
+    fn keeps_the_count_at_every_table_size() {
+        for seed in 0..1500 {
+            let formula = random_formula(seed, 12);
+            let (reduced, _) =
+                reduce(&formula, &[], [1, 3, 4, 12][seed as usize % 4], &Limits::default())
+                    .unwrap();
+            assert_eq!(brute_force(&reduced), brute_force(&formula), "seed {seed}");
+            assert!(reduced.shape().mentioned().iter().all(|&mentioned| mentioned));
+        }
+    }
+
+    #[test]
+    fn a_long_clause_needs_no_table() {
+        let mut problem = Problem::new(3000).unwrap();
+        problem.add_clause(&(1..=3000).collect::<Vec<_>>()).unwrap();
+        let formula = formula_of(&problem).map(|weight| weight.numerator().clone());
+        let (reduced, _) = reduce(&formula, &[], 4, &Limits::default()).unwrap();
+        assert_eq!(reduced, Formula::constant((Int::ONE << 3000) - 1));
+    }
+
+    /// Every row sums to 1, though not in doubles, so the whole network is barren.
+    #[test]
+    fn rounding_does_not_hide_that_a_table_is_constant() {
+        let side = 9;
+        let mut problem = Problem::new(side * side).unwrap();
+        for node in (1..=side * side).filter(|node| node % side != 1 && *node > side) {
+            let rows = ["1/49", "0.7", "1/107", "0.1", "48/49", "0.3", "106/107", "0.9"];
+            problem
+                .add_table(
+                    &[node - 1, node - side, node],
+                    rows.map(|text| text.parse().unwrap()).to_vec(),
+                )
+                .unwrap();
+        }
+        let formula = formula_of(&problem).map_ref(|weight| Tagged::from(weight));
+        let (reduced, _) = reduce(&formula, &[], 3, &Limits::default()).unwrap();
+        assert_eq!(reduced.shape().variable_count(), 0);
+        assert_eq!(reduced.multiplier.rounded.to_f64().round(), f64::from(1 << (2 * side - 1)));
+    }
+}
