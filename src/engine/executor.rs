@@ -38,8 +38,19 @@ pub(crate) fn execute<N: Value, B: Backend<N>>(
     backend: &B,
     limits: &Limits,
 ) -> Result<N, Stop> {
-    let bags = tree.bags(formula.shape());
-    let root = Run::new(tree, &bags, |node, inputs| backend.join(node, inputs), limits).finish()?;
+    execute_on(rayon::current_num_threads(), formula, tree, backend, limits)
+}
+
+/// Like [`execute`], with at most `threads` joins at once. With one, all are on the caller's thread.
+pub(crate) fn execute_on<N: Value, B: Backend<N>>(
+    threads: usize,
+    formula: &Formula<N>,
+    tree: &JoinTree,
+    backend: &B,
+    limits: &Limits,
+) -> Result<N, Stop> {
+    let join = |node, inputs| backend.join(node, inputs);
+    let root = Run::new(tree, &tree.bags(formula.shape()), threads, join, limits).finish()?;
     let mentioned = formula.shape().mentioned();
     let free = formula.shape().variables().filter(|var| !mentioned[var.index()]);
     let mut factors: Vec<N> = free.map(|var| formula.free_weight(var)).collect();
@@ -81,7 +92,7 @@ struct Run<'a, F, J> {
 }
 
 impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, J> {
-    fn new(tree: &'a JoinTree, bags: &[u32], join: J, limits: &'a Limits) -> Self {
+    fn new(tree: &'a JoinTree, bags: &[u32], threads: usize, join: J, limits: &'a Limits) -> Self {
         let nodes = &tree.nodes[..];
         let root = nodes.len() - 1;
         let cost = |at: usize| Wide::one().shifted(bags[at].min(900).into()).to_f64();
@@ -112,7 +123,7 @@ impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, 
             leaves,
             next_leaf: AtomicUsize::new(0),
             workers: AtomicUsize::new(1),
-            threads: rayon::current_num_threads(),
+            threads,
             low_memory: limits.available() / 2,
             started: Instant::now(),
             stop: OnceLock::new(),
@@ -123,14 +134,17 @@ impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, 
 
     /// The root's result.
     fn finish(self) -> Result<F, Stop> {
-        rayon::in_place_scope(|scope| self.work(scope));
+        match self.threads {
+            1 => self.work(None),
+            _ => rayon::in_place_scope(|scope| self.work(Some(scope))),
+        }
         match self.stop.get() {
             Some(&stop) => Err(stop),
             None => Ok(self.slots[self.nodes.len() - 1].swap(None).expect("the root has run")),
         }
     }
 
-    fn work<'s>(&'s self, scope: &rayon::Scope<'s>) {
+    fn work<'s>(&'s self, scope: Option<&rayon::Scope<'s>>) {
         let mut unreported = 0.0;
         while let Some(&leaf) = self.leaves.get(self.next_leaf.fetch_add(1, Relaxed)) {
             if let Err(stop) = self.climb(leaf as usize, &mut unreported, scope) {
@@ -148,12 +162,14 @@ impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, 
         &'s self,
         mut at: usize,
         unreported: &mut f64,
-        scope: &rayon::Scope<'s>,
+        scope: Option<&rayon::Scope<'s>>,
     ) -> Result<(), Stop> {
         let mut inputs = Vec::new();
         loop {
             self.stop.get().map_or_else(|| self.limits.check(), |&stop| Err(stop))?;
-            self.recruit(scope);
+            if let Some(scope) = scope {
+                self.recruit(scope);
+            }
             let (slot, result) = (&self.slots[at], (self.join)(&self.nodes[at], inputs)?);
             *unreported += f64::from(slot.share);
             if *unreported >= PROGRESS_STEP {
@@ -181,7 +197,7 @@ impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, 
             && self.started.elapsed() >= ALONE_FOR
             && self.count_workers(|now| (now < self.threads).then_some(now + 1))
         {
-            scope.spawn(|scope| self.work(scope));
+            scope.spawn(|scope| self.work(Some(scope)));
         }
     }
 
@@ -213,7 +229,7 @@ mod tests {
         join: impl Fn(&Node, Vec<F>) -> Result<F, Stop> + Send + Sync,
     ) -> Result<F, Stop> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Run::new(tree, &vec![1; tree.nodes.len()], join, limits).finish())
+        pool.install(|| Run::new(tree, &vec![1; tree.nodes.len()], threads, join, limits).finish())
     }
 
     #[test]

@@ -5,6 +5,7 @@
 //! of a level are equal, no node has equal children, and all but the zero leaf are reachable.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
 use super::DiagramSizes;
 use crate::limits::Reservation;
@@ -69,6 +70,30 @@ impl<N: Value> Diagram<N> {
     /// The nodes and leaves in store.
     pub fn size(&self) -> usize {
         self.leaves.len() + self.nodes.len()
+    }
+
+    /// Makes something of each leaf, then of each node from its children's, and returns the root's.
+    #[cfg(feature = "sylvan-bindings")]
+    pub fn fold<T: Copy>(
+        &self,
+        leaf: impl FnMut(&N) -> T,
+        mut node: impl FnMut(Var, T, T) -> T,
+    ) -> T {
+        let mut made: Vec<T> = self.leaves.iter().map(leaf).collect();
+        for (var, ids) in self.rows() {
+            for [low, high] in ids.map(|id| self.children(id)) {
+                made.push(node(var, made[low as usize], made[high as usize]));
+            }
+        }
+        made[self.root() as usize]
+    }
+
+    /// Each level's variable and nodes, from the bottom up.
+    pub(super) fn rows(&self) -> impl DoubleEndedIterator<Item = (Var, Range<Id>)> {
+        self.levels.iter().enumerate().map(|(at, level)| {
+            let end = self.levels.get(at + 1).map_or(self.size() as Id, |above| above.first);
+            (level.var, level.first..end)
+        })
     }
 
     pub(super) fn root(&self) -> Id {

@@ -95,7 +95,7 @@ impl Interner {
 
 /// Fx alone leaves patterns in some bits, and every bit is used here.
 #[inline]
-fn hash(item: &impl Hash) -> u64 {
+pub(crate) fn hash(item: &impl Hash) -> u64 {
     let product = u128::from(FxBuildHasher.hash_one(item)) * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64
 }

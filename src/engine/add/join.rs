@@ -69,7 +69,10 @@ impl<N: Value> Join<'_, N> {
 
         let mut pending = node.eliminated.clone();
         pending.sort_unstable_by_key(|&var| self.ranks.of(var));
-        let mut operands = self.all_but_two(operands)?;
+        let times = |left: &Operand<N>, right: &Operand<N>| {
+            self.multiply([left, right], N::one(), &mut Vec::new()).map(Operand::Owned)
+        };
+        let mut operands = multiply_smallest(operands, |operand| operand.size(), times)?;
         loop {
             if let [Operand::Owned(_)] = operands[..]
                 && pending.is_empty()
@@ -83,29 +86,6 @@ impl<N: Value> Join<'_, N> {
             operands.push(Operand::Owned(result));
             scale = N::one();
         }
-    }
-
-    /// Multiplies the two smallest until at most two are left.
-    fn all_but_two<'i>(
-        &mut self,
-        operands: Vec<Operand<'i, N>>,
-    ) -> Result<Vec<Operand<'i, N>>, Halt> {
-        if operands.len() <= 2 {
-            return Ok(operands);
-        }
-        let sizes = operands.iter().enumerate().map(|(at, operand)| Reverse((operand.size(), at)));
-        let mut smallest: BinaryHeap<_> = sizes.collect();
-        let mut operands: Vec<_> = operands.into_iter().map(Some).collect();
-        while smallest.len() > 2 {
-            let mut take = || {
-                let next = smallest.pop().and_then(|Reverse((_, at))| operands[at].take());
-                next.expect("the heap lists the operands that are left")
-            };
-            let product = self.multiply([&take(), &take()], N::one(), &mut Vec::new())?;
-            smallest.push(Reverse((product.size(), operands.len())));
-            operands.push(Some(Operand::Owned(product)));
-        }
-        Ok(operands.into_iter().flatten().collect())
     }
 
     /// One sweep. It eliminates some of `pending`, which runs from the bottom up, and removes them.
@@ -155,4 +135,27 @@ impl<N: Value> Join<'_, N> {
         self.sizes.include(result.sizes());
         Ok(result)
     }
+}
+
+/// Replaces the two smallest operands by their product until at most two are left.
+pub(crate) fn multiply_smallest<T, E>(
+    operands: Vec<T>,
+    size: impl Fn(&T) -> usize,
+    mut times: impl FnMut(&T, &T) -> Result<T, E>,
+) -> Result<Vec<T>, E> {
+    if operands.len() <= 2 {
+        return Ok(operands);
+    }
+    let mut smallest: BinaryHeap<_> = operands.iter().map(&size).zip(0..).map(Reverse).collect();
+    let mut operands: Vec<_> = operands.into_iter().map(Some).collect();
+    while smallest.len() > 2 {
+        let mut take = || {
+            let next = smallest.pop().and_then(|Reverse((_, at))| Option::take(&mut operands[at]));
+            next.expect("the heap lists the operands that are left")
+        };
+        let product = times(&take(), &take())?;
+        smallest.push(Reverse((size(&product), operands.len())));
+        operands.push(Some(product));
+    }
+    Ok(operands.into_iter().flatten().collect())
 }

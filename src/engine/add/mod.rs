@@ -17,11 +17,13 @@ mod picture;
 mod storage;
 mod sweep;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 pub(crate) use backend::Diagrams;
 pub(crate) use diagram::Diagram;
 pub use picture::draw_diagram;
+#[cfg(feature = "sylvan-bindings")]
+pub(super) use {intern::hash, join::multiply_smallest, order::default_order};
 
 use super::executor::execute;
 use crate::limits::{Limits, Stop};

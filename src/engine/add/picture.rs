@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Diagrams;
-use super::diagram::{Diagram, Id, ZERO};
+use super::diagram::{Diagram, ZERO};
 use crate::error::Error;
 use crate::limits::{Cancel, Limits, Progress};
 use crate::number::Weight;
@@ -62,12 +62,10 @@ impl fmt::Display for Dot<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(diagram) = self;
         writeln!(out, "digraph add {{\n  node [shape=circle];")?;
-        let mut end = diagram.size() as Id;
-        for level in diagram.levels.iter().rev() {
-            let ids = level.first..std::mem::replace(&mut end, level.first);
+        for (var, ids) in diagram.rows().rev() {
             write!(out, "  {{ rank=same;")?;
             for id in ids.clone() {
-                write!(out, " n{id} [label=\"x{}\"];", level.var.number())?;
+                write!(out, " n{id} [label=\"x{}\"];", var.number())?;
             }
             writeln!(out, " }}")?;
             for id in ids {

@@ -48,6 +48,12 @@ pub fn incompressible(variables: u32) -> Formula<Wide> {
     formula_of(&problem).map(|weight| weight.to_wide())
 }
 
+pub fn long_clause() -> Formula<Wide> {
+    let mut problem = Problem::new(100_000).unwrap();
+    problem.add_clause(&(1..=100_000).collect::<Vec<i32>>()).unwrap();
+    formula_of(&problem).map(|weight| weight.to_wide())
+}
+
 #[test]
 fn integer_counts_match_brute_force_in_any_order() {
     for seed in 0..600 {
@@ -151,9 +157,7 @@ fn limits_stop_a_run_and_its_memory_comes_back() {
 
 #[test]
 fn a_clause_of_100_000_literals_takes_linear_space_and_no_stack() {
-    let mut problem = Problem::new(100_000).unwrap();
-    problem.add_clause(&(1..=100_000).collect::<Vec<i32>>()).unwrap();
-    let formula = formula_of(&problem).map(|weight| weight.to_wide());
+    let formula = long_clause();
     let tree = random_tree(formula.shape(), 0);
     let (got, sizes) = count(&formula, &tree, None, &Limits::default()).unwrap();
     assert_close(got, Wide::one().shifted(100_000), "one clause");
