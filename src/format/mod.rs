@@ -20,3 +20,8 @@ pub mod plan;
 
 pub use cnf::{Dialect, Instance, ReadOptions, read, read_file, to_competition, to_pbp};
 pub use text::{Warning, read_text, read_text_file};
+
+/// Keeps the manual's examples true.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct LibraryPage;

@@ -1,6 +1,4 @@
 //! Writes a problem so that reading it back gives the same count, or refuses.
-//!
-//! `dpcount generate` promises the same bytes in every release, so the layout must not change.
 
 use std::fmt::Write;
 
@@ -160,5 +158,52 @@ fn readable(weight: &Weight) -> Result<String, Error> {
     match short.parse::<Weight>() {
         Ok(_) => Ok(short),
         Err(error) => Err(Error::Invalid(format!("a weight cannot be written: {error}"))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::{Dialect, ReadOptions, read};
+    use crate::testing::{brute_force, formula_of, random_problem};
+
+    fn read_back(text: &str, dialect: Option<Dialect>) -> Problem {
+        let options = ReadOptions { dialect, ..ReadOptions::default() };
+        let instance = read(text.as_bytes(), "written", &options).unwrap();
+        assert_eq!(instance.warnings, [], "{text}");
+        instance.problem
+    }
+
+    #[test]
+    fn what_is_written_reads_back_with_the_same_count() {
+        let count = |problem: &Problem| brute_force(&formula_of(problem));
+        let mut refused = 0;
+        for seed in 0..300 {
+            let mut problem = random_problem(seed, 7);
+            problem.multiply(&["1", "3", "-2/7"][seed as usize % 3].parse().unwrap());
+            let pbp = read_back(&to_pbp(&problem).unwrap(), Some(Dialect::Pbp));
+            assert_eq!(count(&pbp), count(&problem), "{seed}");
+            let Ok(text) = to_competition(&problem) else {
+                refused += 1;
+                continue;
+            };
+            let again = read_back(&text, None);
+            assert_eq!((count(&again), again.task()), (count(&problem), problem.task()), "{seed}");
+        }
+        assert!((1..150).contains(&refused), "{refused}");
+    }
+
+    #[test]
+    fn a_tidy_file_is_written_as_it_was_read() {
+        let text = "c t pwmc\np cnf 2 2\nc p show 2 0\nc p weight 2 0.25 0\nc p weight -2 1e20000 0\n\
+                    c MUST MULTIPLY BY 1/3 0\n2 -1 0\nx1 2 0\n";
+        assert_eq!(to_competition(&read_back(text, None)).unwrap(), text);
+    }
+
+    #[test]
+    fn a_weight_that_could_not_be_read_back_is_refused() {
+        let mut problem = Problem::new(0).unwrap();
+        problem.multiply(&Weight::from(3).power(30_000));
+        assert!(to_pbp(&problem).unwrap_err().to_string().contains("10,000 characters"));
     }
 }

@@ -1,0 +1,121 @@
+//! Signals, limits and broken streams: each ends in its exit code, never in a panic or a hang.
+
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
+
+use crate::{Ended, PROGRAM, count, finish, spawn};
+
+/// A random formula that is far too wide for any engine.
+fn hard_formula() -> String {
+    let mut state = 1_u64;
+    let mut literal = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (1 + (state >> 33) as i64 % 400) * if state >> 32 & 1 == 0 { 1 } else { -1 }
+    };
+    let clause = |_| format!("{} {} {} 0\n", literal(), literal(), literal());
+    format!("p cnf 400 1000\n{}", (0..1000).map(clause).collect::<String>())
+}
+
+#[track_caller]
+fn assert_stopped(ended: &Ended, reason: &str) {
+    assert_eq!(ended.code, Some(3), "{ended:?}");
+    assert_eq!(ended.out, format!("c o {reason}\ns UNKNOWN\n"));
+    assert_eq!(ended.err, format!("error: {reason}\n"));
+}
+
+/// A count that has read `input`, and so has its signal handlers, and now waits for more.
+fn reading(input: &str) -> Child {
+    let mut child = spawn(Command::new(PROGRAM).args(["count", "-"]));
+    let more_than_a_pipe_holds = format!("c {}\n", "x".repeat(2 << 20));
+    child.stdin.as_mut().unwrap().write_all((more_than_a_pipe_holds + input).as_bytes()).unwrap();
+    child
+}
+
+fn send(signal: &str, child: &Child) {
+    let kill = format!("kill -{signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// Waits for the end without closing standard input.
+fn finish_blocked(mut child: Child) -> Ended {
+    let _open = child.stdin.take();
+    finish(child)
+}
+
+#[test]
+fn signals_stop_reading_and_counting() {
+    for signal in ["INT", "TERM"] {
+        let reason = format!("interrupted by SIG{signal}");
+        let blocked = reading("");
+        send(signal, &blocked);
+        assert_stopped(&finish_blocked(blocked), &reason);
+
+        let mut counting = reading(&hard_formula());
+        drop(counting.stdin.take());
+        send(signal, &counting);
+        assert_stopped(&finish(counting), &reason);
+    }
+}
+
+#[test]
+fn the_timeout_holds_on_a_blocked_input() {
+    let child = spawn(Command::new(PROGRAM).args(["count", "-", "--timeout", "0.05"]));
+    assert_stopped(&finish_blocked(child), "time ran out");
+}
+
+#[test]
+fn the_timeout_holds_while_counting_in_every_style() {
+    assert_stopped(&count("--timeout 0.1", &hard_formula()), "time ran out");
+    assert_eq!(count("--timeout 0.1 --quiet", &hard_formula()).out, "s UNKNOWN\n");
+    let json = count("--timeout 0.1 --json", &hard_formula()).json();
+    assert_eq!([&json["status"], &json["reason"]], ["UNKNOWN", "time ran out"]);
+}
+
+#[test]
+fn a_table_that_cannot_fit_is_exit_3() {
+    let ended = count("--engine dense --clustering bm-tree --memory 64M", &hard_formula());
+    assert_stopped(&ended, "memory ran out");
+}
+
+/// Feeds empty clauses until the program ends.
+fn flood(mut child: Child) -> Ended {
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(b"p cnf 0 0\n").unwrap();
+    let clauses = format!("{}\n", "0 ".repeat(10_000));
+    let refused = (0..5_000).any(|_| input.write_all(clauses.as_bytes()).is_err());
+    drop(input);
+    assert!(refused, "it read 50 million clauses");
+    finish(child)
+}
+
+#[test]
+fn the_memory_limit_holds_while_reading() {
+    let child = spawn(Command::new(PROGRAM).args(["count", "-", "--memory", "32M"]));
+    assert_stopped(&flood(child), "memory ran out");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_allocation_is_exit_3() {
+    let script = r#"ulimit -v 150000 && exec "$0" count - --memory 100G"#;
+    let child = spawn(Command::new("sh").args(["-c", script, PROGRAM]));
+    assert_stopped(&flood(child), "memory ran out");
+}
+
+#[test]
+fn closed_pipes_are_no_error() {
+    let mut child = reading("p cnf 1 1\n1");
+    drop((child.stdout.take(), child.stderr.take()));
+    assert_eq!(finish(child).code, Some(0));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_exit_1() {
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let mut command = Command::new(PROGRAM);
+    command.args(["count", "examples/sprinkler.cnf"]).stdout(full).stderr(Stdio::piped());
+    let ended = finish(command.spawn().unwrap());
+    assert_eq!(ended.code, Some(1));
+    assert!(ended.err.starts_with("error: cannot write to standard output"), "{ended:?}");
+}

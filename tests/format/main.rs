@@ -1,0 +1,5 @@
+//! The text layer and the CNF reader, through the public API.
+
+mod cnf;
+mod saved;
+mod text;
