@@ -1,10 +1,106 @@
-//! `dpcount convert`.
+//! `dpcount convert`: rewrites a network or a weighted formula as a file with the same count.
+
+use std::path::PathBuf;
+
+use dpcount::format::{self, ReadOptions};
+use dpcount::network::{self, Encoding};
 
 use super::Failure;
+use super::file::write_atomically;
+use super::infer::{EvidenceFlags, Source};
+use super::input::{InputFlags, is_stdin};
+use super::limits::{LimitFlags, Run};
+use super::output::{note, print, warn};
 
+/// Rewrite a network or a weighted formula in another format
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "\
+Examples:
+  dpcount convert commute.bif --to d02 --given arrival=late --output late.cnf
+  dpcount convert late.cnf --to pbp | dpcount count - --format pbp
+  dpcount convert cachet.cnf.gz --to competition")]
+pub struct Arguments {
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    to: Target,
+    /// The file to write, whole or not at all [default: standard output]
+    #[arg(long, short, visible_alias = "out", value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    evidence: EvidenceFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
 
-pub fn run(_arguments: Arguments) -> Result<(), Failure> {
-    Err(Failure::Usage("this command is not built yet".into()))
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Target {
+    /// From a network: conditional weights
+    Cw,
+    /// From a network or a formula: weighted cubes in place of parameter variables
+    Pbp,
+    /// From a network: weighted CNF with a parameter variable for each entry
+    D02,
+    /// From a Bayesian network: weighted CNF with chance variables
+    Sbk05,
+    /// From a formula: the Model Counting Competition's clauses and weights
+    Competition,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let run = arguments.limits.start(None)?;
+    let source = Source::read(&arguments.input.file)?;
+    let text = match format::network::is_network(&source.text) {
+        true => from_network(source, &arguments, &run)?,
+        false => from_formula(source, &arguments, &run)?,
+    };
+    match arguments.output.filter(|path| !is_stdin(path)) {
+        Some(path) => write_atomically(&path, text),
+        None => print(text),
+    }
+}
+
+fn from_network(source: Source, arguments: &Arguments, run: &Run) -> Result<String, Failure> {
+    let refuse = |remedy| Err(Failure::Usage(format!("{} is a network: {remedy}", source.name)));
+    let InputFlags { task, format, lenient, .. } = arguments.input;
+    let encoding = match arguments.to {
+        _ if task.is_some() || format.is_some() || lenient => {
+            return refuse("--task, --format and --lenient are for formulas");
+        }
+        Target::Competition => return refuse("for weighted CNF, choose --to d02 or --to sbk05"),
+        Target::Cw => Encoding::Cw,
+        Target::Pbp => Encoding::Pbp,
+        Target::D02 => Encoding::D02,
+        Target::Sbk05 => Encoding::Sbk05,
+    };
+    let (network, _) = arguments.evidence.load(source)?;
+    Ok(format::network::to_text(&network::encode(&network, encoding, &run.options())?)?)
+}
+
+fn from_formula(source: Source, arguments: &Arguments, run: &Run) -> Result<String, Failure> {
+    let InputFlags { task, format, lenient, .. } = arguments.input;
+    let mut reading = ReadOptions::default();
+    (reading.task, reading.dialect, reading.lenient) = (task, format, lenient);
+    let instance = format::read(source.text.as_bytes(), &source.name, &reading)?;
+    instance.warnings.iter().for_each(warn);
+    drop(source.text);
+
+    let refuse = |remedy| Err(Failure::Usage(format!("{} is a formula: {remedy}", source.name)));
+    match arguments.to {
+        _ if !arguments.evidence.is_empty() => refuse("evidence is for networks"),
+        Target::Cw | Target::D02 | Target::Sbk05 => refuse("choose --to pbp or --to competition"),
+        Target::Competition => {
+            Ok(format::to_competition(&network::to_clauses(&instance.problem, &run.options())?)?)
+        }
+        Target::Pbp => {
+            let transformed = network::remove_parameters(&instance.problem, &run.options())?;
+            let all = instance.problem.variables() as usize;
+            note(format_args!("removed {} of {all} variables", all - transformed.kept.len()));
+            let renamed = (1..).zip(transformed.kept).filter(|(new, old)| new != old);
+            let mut text = format::to_pbp(&transformed.problem)?;
+            text.extend(renamed.map(|(new, old)| format!("c o variable {new} was {old}\n")));
+            Ok(text)
+        }
+    }
 }

@@ -1,10 +1,246 @@
-//! `dpcount infer`.
+//! `dpcount infer`: reads a network and its evidence, and answers one query.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use dpcount::network::{self, Inference, Network, Query};
+use dpcount::{Cancel, Count, format};
+use serde::{Serialize, Serializer};
 
 use super::Failure;
+use super::engine::EngineFlags;
+use super::input::{STDIN, is_stdin};
+use super::limits::LimitFlags;
+use super::output::{OutputFlags, decimal, print, print_json, warn};
+use super::values::one_of;
+
+const QUERIES: &[(&str, Query)] =
+    &[("pr", Query::Probability), ("mar", Query::Marginals), ("mpe", Query::Mpe)];
+
+/// Query a Bayesian or Markov network
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  dpcount infer commute.bif --given arrival=late --query mar
+  dpcount infer grid.uai.gz --evidence grid.uai.evid --json
+
+Exit codes: 0 answered, 1 bad input, 2 bad flags, 3 out of time or memory, or interrupted.")]
+pub struct Arguments {
+    /// A BIF, Hugin, Netica or UAI file, compressed or not; `-` is standard input
+    network: PathBuf,
+    /// The probability of the evidence, all marginals, or a most probable explanation
+    #[arg(long, value_parser = one_of(QUERIES), ignore_case = true, default_value = "pr")]
+    query: Query,
+    #[command(flatten)]
+    evidence: EvidenceFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(next_help_heading = "Evidence")]
+pub struct EvidenceFlags {
+    /// A UAI .evid or Ace .inst file
+    #[arg(long, value_name = "FILE")]
+    evidence: Option<PathBuf>,
+    /// One observation; repeat the flag for more. In UAI files, both are numbers from 0
+    #[arg(long, value_name = "NAME=STATE", value_parser = observation)]
+    given: Vec<(String, String)>,
+}
 
-pub fn run(_arguments: Arguments) -> Result<(), Failure> {
-    Err(Failure::Usage("this command is not built yet".into()))
+/// Splits at the first `=`, because states such as `>=7.5` hold one too.
+fn observation(text: &str) -> Result<(String, String), &'static str> {
+    let (name, state) = text.split_once('=').ok_or("expected NAME=STATE")?;
+    Ok((name.trim().into(), state.trim().into()))
+}
+
+impl EvidenceFlags {
+    pub fn is_empty(&self) -> bool {
+        self.evidence.is_none() && self.given.is_empty()
+    }
+
+    /// Reads the network and observes the evidence. It prints the warnings, and returns them too.
+    pub fn load(&self, source: Source) -> Result<(Network, Vec<String>), Failure> {
+        let loaded = format::network::read(&source.text, &source.name, &Cancel::default())?;
+        loaded.warnings.iter().for_each(warn);
+        let mut network = loaded.network;
+        if let Some(path) = &self.evidence {
+            let Source { text, name } = Source::read(path)?;
+            format::network::read_evidence(&text, &name, &mut network)?;
+        }
+        for (name, state) in &self.given {
+            let refused = |error| Failure::Input(format!("--given {name}={state}: {error}"));
+            network.observe(name, state).map_err(refused)?;
+        }
+        Ok((network, loaded.warnings.iter().map(ToString::to_string).collect()))
+    }
+}
+
+/// The whole text of a file or of standard input.
+pub struct Source {
+    pub text: String,
+    pub name: String,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self, Failure> {
+        let (text, name) = match is_stdin(path) {
+            true => (format::read_text(std::io::stdin().lock(), STDIN)?, STDIN.into()),
+            false => (format::read_text_file(path)?, path.display().to_string()),
+        };
+        Ok(Self { text, name })
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let Arguments { network: path, query, evidence, engine, limits, output } = arguments;
+    let run = limits.start(Some(&output))?;
+    let (network, mut warnings) = evidence.load(Source::read(&path)?)?;
+    let loading = run.seconds();
+
+    let mut options = run.options();
+    engine.apply(&mut options);
+    let inference = network::infer(&network, query, &options)?;
+    let seconds = run.seconds();
+    if inference.probability.is_zero() {
+        let cause = match network.variables().iter().any(|variable| variable.observed().is_some()) {
+            true => "the evidence is impossible: its probability is 0",
+            false => "the network gives every assignment a probability of 0",
+        };
+        if query != Query::Probability {
+            return Err(Failure::Input(format!("{cause}, so nothing can be inferred from it")));
+        }
+        warn(cause);
+        warnings.push(cause.into());
+    }
+
+    let report = Report {
+        result: Outcome::new(&network, &inference),
+        engine: options.engine.to_string(),
+        method: &inference.method,
+        bits: inference.bits,
+        width: inference.width,
+        seconds,
+        inference_seconds: ((seconds - loading) * 1e6).round() / 1e6,
+        warnings,
+    };
+    if output.json {
+        return print_json(&report);
+    }
+    let mut lines = if output.quiet { Vec::new() } else { report.commentary(&network) };
+    lines.extend(report.result.lines());
+    print(lines.join("\n") + "\n")
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(flatten)]
+    result: Outcome<'a>,
+    engine: String,
+    method: &'a str,
+    bits: u32,
+    width: usize,
+    seconds: f64,
+    /// Without reading the files.
+    inference_seconds: f64,
+    warnings: Vec<String>,
+}
+
+impl Report<'_> {
+    fn commentary(&self, network: &Network) -> Vec<String> {
+        let variables = network.variables();
+        let observed = variables.iter().filter_map(|variable| variable.observed()).count();
+        vec![
+            format!("c o {} variables, {observed} observed, {} bits", variables.len(), self.bits),
+            format!("c o engine {}: {}", self.engine, self.method),
+            format!("c o width {}", self.width),
+            format!(
+                "c o seconds {:.3}, of which inference {:.3}",
+                self.seconds, self.inference_seconds
+            ),
+        ]
+    }
+}
+
+/// The answer in the network's own names.
+#[derive(Serialize)]
+struct Outcome<'a> {
+    /// Of the assignment if there is one, and else of the evidence.
+    probability: String,
+    log10: Option<f64>,
+    exact: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evidence_probability: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    marginals: Option<Named<'a, Named<'a, f64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    assignment: Option<Named<'a, Cow<'a, str>>>,
+}
+
+impl<'a> Outcome<'a> {
+    fn new(network: &'a Network, inference: &Inference) -> Self {
+        let (variables, explanation) = (network.variables(), inference.explanation.as_ref());
+        let probability: &Count =
+            explanation.map_or(&inference.probability, |best| &best.probability);
+        let marginals = inference.marginals.as_ref().map(|marginals| {
+            let distributions = variables.iter().zip(marginals).map(|(variable, shares)| {
+                let states =
+                    (0..shares.len()).map(|state| (variable.state_name(state), shares[state]));
+                (variable.name().into(), Named(states.collect()))
+            });
+            Named(distributions.collect())
+        });
+        let assignment = explanation.map(|best| {
+            let states = variables.iter().zip(&best.states);
+            Named(
+                states
+                    .map(|(variable, &state)| (variable.name().into(), variable.state_name(state)))
+                    .collect(),
+            )
+        });
+        Self {
+            probability: probability.to_string(),
+            log10: (!probability.is_zero()).then(|| probability.log10()),
+            exact: probability.exact().is_some(),
+            evidence_probability: explanation.map(|_| inference.probability.to_string()),
+            marginals,
+            assignment,
+        }
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let log10 = decimal(self.log10.unwrap_or(f64::NEG_INFINITY));
+        let mut lines = vec![format!("probability {}", self.probability), format!("log10 {log10}")];
+        lines.extend(
+            self.evidence_probability.iter().map(|total| format!("evidence-probability {total}")),
+        );
+        for (name, shares) in self.marginals.iter().flat_map(|marginals| &marginals.0) {
+            let line = |(state, share): &(Cow<'_, str>, f64)| {
+                format!("marginal {} {}", pair(name, state), decimal(*share))
+            };
+            lines.extend(shares.0.iter().map(line));
+        }
+        for (name, state) in self.assignment.iter().flat_map(|assignment| &assignment.0) {
+            lines.push(format!("assignment {}", pair(name, state)));
+        }
+        lines
+    }
+}
+
+/// `NAME=STATE` on one line, whatever the file put in a name.
+fn pair(name: &str, state: &str) -> String {
+    format!("{name}={state}").replace(char::is_control, "\u{fffd}")
+}
+
+/// A JSON object that keeps the file's order.
+struct Named<'a, T>(Vec<(Cow<'a, str>, T)>);
+
+impl<T: Serialize> Serialize for Named<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
 }

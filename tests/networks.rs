@@ -1,0 +1,151 @@
+//! `dpcount infer` and `dpcount convert` as users and scripts see them.
+
+use std::fs;
+use std::io::Write;
+use std::process::Command;
+
+use approx::assert_abs_diff_eq;
+use serde_json::{Value, json};
+
+const NETWORKS: [&str; 4] = ["commute.bif", "commute.net", "commute.dne", "commute.uai"];
+
+/// Runs in the examples' folder, and returns the exit code, standard output and standard error.
+fn dpcount(arguments: &str, input: impl AsRef<[u8]>) -> (i32, String, String) {
+    let stdin = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&stdin, input).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_dpcount"))
+        .args(arguments.split(' '))
+        .current_dir("examples/networks")
+        .stdin(stdin.reopen().unwrap())
+        .output()
+        .unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, err)
+}
+
+#[track_caller]
+fn printed(arguments: &str, input: impl AsRef<[u8]>) -> String {
+    let (code, out, err) = dpcount(arguments, input);
+    assert_eq!(code, 0, "{arguments}: {err}");
+    out
+}
+
+#[track_caller]
+fn answer(arguments: &str, input: impl AsRef<[u8]>) -> Value {
+    serde_json::from_str(&printed(&format!("{arguments} --json"), input)).unwrap()
+}
+
+#[test]
+fn every_format_gives_the_same_probability() {
+    for network in NETWORKS {
+        let exact = answer(&format!("infer {network} --evidence late.evid --exact"), "");
+        assert_eq!(exact["probability"], "551/2000", "{network}");
+        assert_abs_diff_eq!(exact["log10"].as_f64().unwrap(), 0.2755_f64.log10(), epsilon = 1e-12);
+    }
+}
+
+#[test]
+fn a_compressed_network_is_read_from_standard_input() {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(&fs::read("examples/networks/commute.net").unwrap()).unwrap();
+    let out = printed("infer - --evidence late.inst --quiet", gzip.finish().unwrap());
+    assert!(out.starts_with("probability 2.755e-1\nlog10 -0.5598"), "{out}");
+}
+
+#[test]
+fn marginals_go_by_name_or_number() {
+    for (flags, strike, yes) in [
+        ("commute.bif --given arrival=late", "strike", "yes"),
+        ("commute.uai --given 3=2", "1", "1"),
+    ] {
+        let marginals = &answer(&format!("infer {flags} --query mar"), "")["marginals"];
+        assert_abs_diff_eq!(
+            marginals[strike][yes].as_f64().unwrap(),
+            0.04825 / 0.2755,
+            epsilon = 1e-12
+        );
+    }
+}
+
+#[test]
+fn an_explanation_comes_with_its_own_probability() {
+    let best = answer("infer commute.dne --given arrival=late --query mpe", "");
+    let states = json!({"weather": "dry", "strike": "no", "traffic": "heavy", "arrival": "late"});
+    assert_eq!(best["assignment"], states);
+    assert_eq!([&best["probability"], &best["evidence_probability"]], ["7.56e-2", "2.755e-1"]);
+}
+
+#[test]
+fn impossible_evidence_has_probability_zero_and_a_warning() {
+    let zero = answer("infer commute.bif --given arrival=early --given traffic=heavy", "");
+    assert_eq!((&zero["probability"], &zero["log10"]), (&json!("0e0"), &Value::Null));
+    assert_eq!(zero["warnings"], json!(["the evidence is impossible: its probability is 0"]));
+}
+
+#[test]
+fn a_refusal_has_its_exit_code_and_cause() {
+    for (arguments, expected, cause) in [
+        (
+            "infer commute.bif --given arrival=early --given traffic=heavy --query mar",
+            1,
+            "impossible",
+        ),
+        ("infer commute.bif --given arrival=>=9", 1, "no state `>=9`: its states are early, punc"),
+        ("infer commute.bif --given wether=dry", 1, "the variables are weather, strike, traffic"),
+        (
+            "infer commute.bif --given arrival=early --evidence late.inst",
+            1,
+            "both `late` and `early`",
+        ),
+        ("infer commute.bif --given arrival", 2, "NAME=STATE"),
+        ("infer -", 1, "<stdin>:1: expected a network"),
+        ("convert commute.bif --to competition", 2, "choose --to d02"),
+        ("convert commute.bif --to cw --lenient", 2, "are for formulas"),
+        ("convert - --to d02", 2, "is a formula"),
+        ("convert - --to pbp --given a=b", 2, "evidence is for networks"),
+    ] {
+        let (code, out, err) = dpcount(arguments, "p cnf 1 0\n");
+        assert!(code == expected && out.is_empty() && err.contains(cause), "{arguments}: {err}");
+    }
+}
+
+/// Counts a file as it is, and after each way of rewriting a formula.
+#[track_caller]
+fn assert_counts(file: &str, flags: &str, expected: &str) {
+    let convert = |target| printed(&format!("convert -{flags} --to {target}"), file);
+    for (text, flags) in
+        [(file, flags), (&convert("pbp"), " --format pbp"), (&convert("competition"), "")]
+    {
+        assert_eq!(answer(&format!("count - --exact{flags}"), text)["count"], expected, "{text}");
+    }
+}
+
+#[test]
+fn every_encoding_counts_to_the_probability_of_the_evidence() {
+    for (target, flags) in
+        [("cw", " --format cw"), ("pbp", " --format pbp"), ("d02", ""), ("sbk05", "")]
+    {
+        let file = printed(&format!("convert commute.bif --given arrival=late --to {target}"), "");
+        assert_counts(&file, flags, "551/2000");
+    }
+}
+
+#[test]
+fn every_dialect_keeps_its_count() {
+    assert_counts("p cnf 2 1\nw 1 0.3\n1 2 0\n", "", "13/20");
+    assert_counts("p wcnf 2 1\nw 1 0.3 0\n1 2 0\n", "", "8/5");
+    assert_counts("p cnf 2 1\nc weights 0.3 0.7 1 1 2\n1 2 0\n", "", "13/5");
+    assert_counts("p cnf 6 1\nc ind 1 2 3 0\nx1 2 3 4 5 6 0\n", "", "8");
+}
+
+#[test]
+fn the_output_file_is_replaced_only_by_a_whole_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.cnf");
+    let arguments = format!("convert - --to d02 --output {}", path.display());
+    printed(&arguments, "BAYES 1 2 1 1 0 2 0.25 0.75");
+    let written = fs::read_to_string(&path).unwrap();
+    assert!(written.starts_with("c t wmc\np cnf 3 4\n"), "{written}");
+    assert_eq!(dpcount(&arguments, "BAYES 1 2 1 1 0 2 0.25").0, 1);
+    assert_eq!(fs::read_to_string(&path).unwrap(), written);
+}
