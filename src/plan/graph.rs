@@ -6,7 +6,7 @@
 use super::lists::{Lists, Marks};
 use super::meter::Meter;
 use crate::limits::{Reservation, Stop};
-use crate::problem::Shape;
+use crate::problem::{Shape, Var};
 
 /// Vertices of a lower grade are eliminated first.
 pub(super) type Grade = u8;
@@ -87,6 +87,22 @@ impl Graph {
     pub fn grade(&self, vertex: u32) -> Grade {
         self.grades[vertex as usize]
     }
+
+    /// A key that sorts by grade, then by a `score` under 2^62.
+    #[inline]
+    pub fn key(&self, vertex: u32, score: u64) -> u64 {
+        u64::from(self.grade(vertex)) << 62 | score
+    }
+}
+
+/// The variables that vertices of the primal graph stand for.
+pub(super) fn variables(order: Vec<u32>) -> impl DoubleEndedIterator<Item = Var> {
+    order.into_iter().map(|vertex| Var::new(vertex as usize))
+}
+
+/// The inverse of [`variables`].
+pub(super) fn vertices(order: &[Var]) -> impl Iterator<Item = u32> {
+    order.iter().map(|var| var.index() as u32)
 }
 
 /// The length past which a factor is long. It is at least 32, and at least 1,000 where few are.

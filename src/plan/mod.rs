@@ -6,6 +6,7 @@ mod heuristics;
 mod lists;
 mod measure;
 mod meter;
+mod queue;
 mod tree;
 
 pub(crate) use decompose::{Elimination, Planner};
@@ -36,7 +37,8 @@ pub(crate) fn join_tree(
     seed: u64,
     limits: &Limits,
 ) -> Result<JoinTree, Stop> {
-    let planner = Planner::new(shape, seed, limits)?;
+    let mut planner = Planner::new(shape, seed, limits)?;
+    planner.improve(|cost| (cost * 1e-9).min(0.3), limits)?;
     Ok(JoinTree::from_order(shape, &planner.best().order))
 }
 

@@ -3,13 +3,11 @@
 //! A hub's list of neighbours is tidied only once a fair share of it has changed, so that its
 //! degree may be stale. A vertex near the minimum always has its true degree.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use crate::limits::Stop;
-use crate::plan::graph::{Grade, Graph};
+use crate::plan::graph::Graph;
 use crate::plan::lists::Marks;
 use crate::plan::meter::Meter;
+use crate::plan::queue::Queue;
 
 /// Up to this degree, elimination goes on whatever it has cost.
 const CHEAP_DEGREE: usize = 24;
@@ -20,31 +18,29 @@ pub(super) fn order(graph: &Graph, budget: u64, meter: &mut Meter) -> Result<Vec
     let _memory = meter.limits.reserve(8 * graph.neighbours.size() + 80 * graph.len())?;
     let end = meter.spent() + budget;
     let mut lists: Vec<Vec<u32>> = graph.neighbours.iter().map(<[u32]>::to_vec).collect();
-    let mut degrees: Vec<u32> = lists.iter().map(|list| list.len() as u32).collect();
     let mut changes = vec![0; graph.len()];
     let mut gone = vec![false; graph.len()];
     let mut seen = Marks::new(graph.len());
-    let entry = |vertex: u32, degree: u32| Reverse(key(graph.grade(vertex), degree, vertex));
-    let mut queue: BinaryHeap<_> =
-        graph.vertices().zip(&degrees).map(|(vertex, &degree)| entry(vertex, degree)).collect();
+    let mut queue = Queue::new(graph.len());
+    for vertex in graph.vertices() {
+        queue.set(vertex, graph.key(vertex, graph.around(vertex).len() as u64));
+    }
 
     let mut order = Vec::with_capacity(graph.len());
-    while let Some(popped) = queue.pop() {
-        let vertex = popped.0 as u32;
-        let at = vertex as usize;
-        if gone[at] || popped != entry(vertex, degrees[at]) {
+    let mut updating = true;
+    while let Some(vertex) = queue.pop() {
+        order.push(vertex);
+        meter.spend(32)?;
+        if !updating {
             continue;
         }
-        let mut clique = std::mem::take(&mut lists[at]);
-        seen.set(&[vertex]);
+        gone[vertex as usize] = true;
+        let mut clique = std::mem::take(&mut lists[vertex as usize]);
+        seen.clear();
         clique.retain(|&other| !gone[other as usize] && seen.insert(other));
-        let complete = order.len() + 1 + clique.len() == graph.len();
-        if complete || (clique.len() > CHEAP_DEGREE && meter.spent() > end) {
-            break;
-        }
-        gone[at] = true;
-        order.push(vertex);
-        for &neighbour in &clique {
+        let complete = order.len() + clique.len() == graph.len();
+        updating = !complete && (clique.len() <= CHEAP_DEGREE || meter.spent() <= end);
+        for &neighbour in clique.iter().filter(|_| updating) {
             let at = neighbour as usize;
             let list = &mut lists[at];
             list.extend(&clique);
@@ -55,18 +51,9 @@ pub(super) fn order(graph: &Graph, budget: u64, meter: &mut Meter) -> Result<Vec
                 seen.set(&[neighbour]);
                 list.retain(|&other| !gone[other as usize] && seen.insert(other));
                 changes[at] = 0;
-                if std::mem::replace(&mut degrees[at], list.len() as u32) != list.len() as u32 {
-                    queue.push(entry(neighbour, degrees[at]));
-                }
+                queue.set(neighbour, graph.key(neighbour, list.len() as u64));
             }
         }
     }
-    let eliminated = order.len();
-    order.extend(graph.vertices().filter(|&vertex| !gone[vertex as usize]));
-    order[eliminated..].sort_unstable_by_key(|&vertex| entry(vertex, degrees[vertex as usize]).0);
     Ok(order)
-}
-
-fn key(grade: Grade, degree: u32, vertex: u32) -> u64 {
-    u64::from(grade) << 62 | u64::from(degree) << 32 | u64::from(vertex)
 }

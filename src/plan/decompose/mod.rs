@@ -1,12 +1,29 @@
 //! Elimination orders, found in stages.
+//!
+//! The first order is by minimum degree. On request the graph is cut down to its kernel, whose order
+//! is then sought in rounds: by minimum fill, by sweeps, by annealing and by `goatd`.
 
+mod anneal;
+mod bits;
+mod contraction;
 mod degree;
+mod fill;
+mod kernel;
+mod portfolio;
+mod rounds;
+mod sweep;
 
-use super::graph::Graph;
+use kernel::Kernel;
+use rounds::Rounds;
+
+use super::graph::{Graph, variables};
 use super::measure::{Skeleton, entries};
 use super::meter::Meter;
 use crate::limits::{Limits, Stop};
 use crate::problem::{Shape, Var};
+
+/// What one of the [`Meter`]'s steps takes on a typical core.
+const SECONDS_PER_STEP: f64 = 3e-9;
 
 /// An elimination order and what running it on tables would take.
 #[derive(Clone, Debug)]
@@ -38,33 +55,75 @@ impl Elimination {
 pub(crate) struct Planner<'a> {
     shape: &'a Shape,
     best: Elimination,
+    seed: u64,
+    /// Steps, over all threads.
+    spent: u64,
+    rounds: Option<Rounds>,
 }
 
 impl<'a> Planner<'a> {
     /// Makes a first, greedy order in near-linear time.
-    pub fn new(shape: &'a Shape, _seed: u64, limits: &Limits) -> Result<Self, Stop> {
+    pub fn new(shape: &'a Shape, seed: u64, limits: &Limits) -> Result<Self, Stop> {
         let meter = &mut Meter::new(limits);
-        let graph = Graph::primal(shape, meter)?;
-        let order = degree::order(&graph, 200 * shape.size() as u64 + 1_000_000, meter)?;
-        let mentioned = shape.mentioned();
-        let order = order.into_iter().map(|vertex| Var::new(vertex as usize));
-        let order = order.filter(|var| mentioned[var.index()]).collect();
-        Ok(Self { shape, best: Elimination::of(shape, order) })
+        let budget = 200 * shape.size() as u64 + 1_000_000;
+        let order = degree::order(&Graph::primal(shape, meter)?, budget, meter)?;
+        Ok(Self { shape, best: measure(shape, order), seed, spent: meter.spent(), rounds: None })
     }
 
     /// Searches on until the work spent in all reaches `allowance(best cost)`, in nominal seconds
-    /// of one core. Work is counted, not timed, so a seed always gives the same order.
-    pub fn improve(
-        &mut self,
-        _allowance: impl Fn(f64) -> f64,
-        _limits: &Limits,
-    ) -> Result<(), Stop> {
-        Ok(())
+    /// of one core, or until it stops paying. Work is counted, not timed, so a seed always gives the
+    /// same order.
+    pub fn improve(&mut self, allowance: impl Fn(f64) -> f64, limits: &Limits) -> Result<(), Stop> {
+        match self.search(|cost| allowance(cost) / SECONDS_PER_STEP, limits) {
+            // The order in hand may still run in the memory that the search lacked.
+            Err(Stop::Memory) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    fn search(&mut self, steps: impl Fn(f64) -> f64, limits: &Limits) -> Result<(), Stop> {
+        let allowed = steps(self.best.cost) as u64;
+        let rounds = match &mut self.rounds {
+            Some(rounds) => rounds,
+            // The kernel and a first round take a few times what the first order did.
+            None if allowed < 3 * self.spent => return Ok(()),
+            None => {
+                let meter = &mut Meter::new(limits);
+                let few = (self.best.width() / 2).min(12);
+                let kernel =
+                    Kernel::new(&Graph::primal(self.shape, meter)?, few, allowed / 3, meter)?;
+                self.spent += meter.spent();
+                self.rounds.insert(Rounds::new(kernel, &self.best.order, self.seed))
+            }
+        };
+        let outcome = loop {
+            let allowed = steps(rounds.cost().min(self.best.cost)) * rounds.hope();
+            match rounds.play((allowed as u64).saturating_sub(self.spent), limits) {
+                Ok(Some(spent)) => self.spent += spent,
+                done => break done,
+            }
+        };
+        let found = measure(self.shape, rounds.order());
+        // A long factor's bag can drown the rest, which diagrams still gain from.
+        if found.cost <= self.best.cost * (1.0 + 1e-9) {
+            self.best = found;
+        }
+        outcome.map(drop)
     }
 
     pub fn best(&self) -> &Elimination {
         &self.best
     }
+}
+
+/// Measures an order of the primal graph, in which no shown vertex goes before a hidden neighbour.
+fn measure(shape: &Shape, order: Vec<u32>) -> Elimination {
+    let mentioned = shape.mentioned();
+    let mut order: Vec<Var> = variables(order).filter(|var| mentioned[var.index()]).collect();
+    if shape.has_hidden() {
+        order.sort_by_key(|&var| !shape.is_hidden(var));
+    }
+    Elimination::of(shape, order)
 }
 
 #[cfg(test)]

@@ -1,0 +1,50 @@
+//! Orders from the `goatd` crate's portfolio, which brings nested dissection and FlowCutter.
+//!
+//! Its only way to be stopped is a flag for the whole process, which would stop other runs too. So
+//! it is never set: a call is kept short instead, by a small budget and a bound on the graph.
+
+use std::time::{Duration, Instant};
+
+use goatd::portfolio::{self, PortfolioConfig};
+
+use crate::limits::Stop;
+use crate::plan::graph::Graph;
+use crate::plan::lists::Marks;
+use crate::plan::meter::Meter;
+
+/// A call's budget on goatd's own clock, which counts work.
+const BUDGET: Duration = Duration::from_millis(60);
+
+/// About what a call takes, in our steps.
+pub(super) const STEPS: usize = 60_000_000;
+
+const MOST_VERTICES: usize = 10_000;
+const MOST_EDGES: usize = 100_000;
+
+/// An order, unless the graph is too large for a short call.
+pub(super) fn order(graph: &Graph, seed: u64, meter: &mut Meter) -> Result<Option<Vec<u32>>, Stop> {
+    if graph.len() > MOST_VERTICES || graph.neighbours.size() > 2 * MOST_EDGES {
+        return Ok(None);
+    }
+    meter.limits.check()?;
+    let _memory = meter.limits.reserve(graph.len().pow(2) / 2 + 200 * graph.neighbours.size())?;
+    let edges = graph.vertices().flat_map(|a| graph.around(a).iter().map(move |&b| (a, b)));
+    let theirs = goatd::Graph::new(graph.len() as u32, edges.filter(|(a, b)| a < b));
+    let config = PortfolioConfig::standard_with_budget(BUDGET / 2).with_hard_budget(BUDGET);
+    let decomposition = {
+        let _counting = goatd::meter::arm(Instant::now());
+        portfolio::decompose(&theirs, &vec![1; graph.len()], seed, config)
+    };
+    meter.spend(STEPS)?;
+
+    Ok(decomposition.ok().and_then(|decomposition| {
+        let forest = decomposition.rooted_forest([]).ok()?;
+        let downwards = forest.order().iter().flat_map(|&bag| decomposition.bags()[bag].vertices());
+        let mut seen = Marks::new(graph.len());
+        let mut order: Vec<u32> =
+            downwards.copied().filter(|&vertex| seen.insert(vertex)).collect();
+        order.reverse();
+        order.sort_by_key(|&vertex| graph.grade(vertex));
+        (order.len() == graph.len()).then_some(order)
+    }))
+}

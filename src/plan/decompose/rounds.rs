@@ -1,0 +1,158 @@
+//! The search for a cheap order of the kernel, in rounds of growing effort.
+//!
+//! A round is a fixed set of attempts, each with its own random stream and an equal budget. They may
+//! run on any number of threads, and the result is the same.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use super::kernel::Kernel;
+use super::{Elimination, anneal, fill, portfolio, sweep};
+use crate::limits::{Limits, Stop};
+use crate::plan::graph::{variables, vertices};
+use crate::plan::meter::Meter;
+use crate::problem::{Kind, Shape, Var};
+
+/// Where an attempt gets the order that it anneals.
+#[derive(Clone, Copy)]
+enum Start {
+    Fill,
+    Sweep,
+    Portfolio,
+    Best,
+}
+
+const ATTEMPTS: u64 = 4;
+
+/// Sweeps in one attempt. The cheapest is annealed.
+const MOST_SWEEPS: usize = 16;
+
+pub(super) struct Rounds {
+    kernel: Kernel,
+    /// The kernel's edges as factors, to measure its orders by.
+    edges: Shape,
+    best: Elimination,
+    seed: u64,
+    played: u64,
+    /// The steps that each attempt had in the last round.
+    effort: u64,
+    /// How many of the last rounds gained next to nothing.
+    stalls: i32,
+}
+
+impl Rounds {
+    /// Starts from an order of the whole graph.
+    pub fn new(kernel: Kernel, order: &[Var], seed: u64) -> Self {
+        let graph = &kernel.graph;
+        let mut edges = Shape::new(graph.len());
+        let literal = |vertex: u32| Var::new(vertex as usize).literal(true);
+        for a in graph.vertices() {
+            edges.push(Kind::Clause, [literal(a)]);
+            for &b in graph.around(a).iter().filter(|&&b| a < b) {
+                edges.push(Kind::Clause, [literal(a), literal(b)]);
+            }
+        }
+        let mut order = kernel.restrict(vertices(order));
+        order.sort_by_key(|&vertex| graph.grade(vertex));
+        let best = Elimination::of(&edges, variables(order).collect());
+        Self { kernel, edges, best, seed, played: 0, effort: 0, stalls: 0 }
+    }
+
+    /// The cost of the kernel's best order, which bounds what more search can save.
+    pub fn cost(&self) -> f64 {
+        self.best.cost
+    }
+
+    /// The share of an allowance that is worth spending. It halves with each fruitless round.
+    pub fn hope(&self) -> f64 {
+        if self.best.order.is_empty() { 0.0 } else { 0.5f64.powi(self.stalls) }
+    }
+
+    /// The best order, for the whole graph.
+    pub fn order(&self) -> Vec<u32> {
+        self.kernel.extend(&vertices(&self.best.order).collect::<Vec<_>>())
+    }
+
+    /// Plays a round of at most about `left` steps and returns those spent, unless that is too few.
+    pub fn play(&mut self, left: u64, limits: &Limits) -> Result<Option<u64>, Stop> {
+        let share = left / ATTEMPTS;
+        let least = 16 * self.edges.size() as u64;
+        if share < least.max(self.effort / 2) {
+            return Ok(None);
+        }
+        // The first round only builds orders. Annealing needs some fifty passes to be of use.
+        let useful = 2 * least + 1500 * self.kernel.graph.len() as u64;
+        self.effort =
+            share.min(if self.played == 0 { 2 * least } else { useful.max(3 * self.effort) });
+        let starts = match self.played {
+            0 => [Start::Fill, Start::Sweep, Start::Fill, Start::Sweep],
+            _ if self.effort >= portfolio::STEPS as u64 / 2 => {
+                [Start::Portfolio, Start::Sweep, Start::Fill, Start::Best]
+            }
+            _ => [Start::Fill, Start::Sweep, Start::Best, Start::Best],
+        };
+        let attempts = starts.into_par_iter().enumerate().map(|(lane, start)| {
+            let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+            rng.set_stream(self.played * ATTEMPTS + lane as u64);
+            let mut meter = Meter::new(limits);
+            let found = self.attempt(start, share, &mut rng, &mut meter)?;
+            Ok((found, meter.spent()))
+        });
+        let results = attempts.collect::<Result<Vec<_>, Stop>>()?;
+
+        let before = self.best.cost;
+        let spent = results.iter().map(|(_, spent)| spent).sum();
+        for found in results.into_iter().filter_map(|(found, _)| found) {
+            if found.cost < self.best.cost {
+                self.best = found;
+            }
+        }
+        self.stalls = if self.best.cost < 0.9 * before { 0 } else { self.stalls + 1 };
+        self.played += 1;
+        Ok(Some(spent))
+    }
+
+    fn attempt(
+        &self,
+        start: Start,
+        share: u64,
+        rng: &mut ChaCha8Rng,
+        meter: &mut Meter,
+    ) -> Result<Option<Elimination>, Stop> {
+        let graph = &self.kernel.graph;
+        let built = match start {
+            Start::Fill if self.played == 0 => fill::order(graph, share * 3 / 2, rng, meter)?,
+            Start::Fill => fill::order(graph, self.effort, rng, meter)?,
+            Start::Portfolio => portfolio::order(graph, rng.next_u64(), meter)?,
+            Start::Sweep | Start::Best => None,
+        };
+        let mut found = built.map(|order| self.measure(order, meter)).transpose()?;
+        if matches!(start, Start::Sweep) {
+            let budget = if self.played == 0 { self.effort } else { self.effort / 4 };
+            for _ in 0..MOST_SWEEPS {
+                let order = sweep::order(graph, rng, meter)?;
+                found = cheaper(found, self.measure(order, meter)?);
+                if meter.spent() > budget {
+                    break;
+                }
+            }
+        }
+        if self.played == 0 {
+            return Ok(found);
+        }
+        let order = vertices(&found.as_ref().unwrap_or(&self.best).order).collect();
+        let budget = self.effort.saturating_sub(meter.spent()).max(self.effort / 2);
+        let order = anneal::improve(graph, order, budget, rng, meter)?;
+        Ok(cheaper(found, self.measure(order, meter)?))
+    }
+
+    fn measure(&self, order: Vec<u32>, meter: &mut Meter) -> Result<Elimination, Stop> {
+        meter.spend(8 * self.edges.size())?;
+        Ok(Elimination::of(&self.edges, variables(order).collect()))
+    }
+}
+
+fn cheaper(old: Option<Elimination>, new: Elimination) -> Option<Elimination> {
+    old.filter(|old| old.cost <= new.cost).or(Some(new))
+}
