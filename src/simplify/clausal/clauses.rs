@@ -24,9 +24,8 @@ impl ClauseId {
 struct Header {
     start: u32,
     len: u32,
-    /// A bit for each variable, modulo 32.
-    signature: u32,
-    live: bool,
+    /// A bit for each literal, modulo 64. It is 0 once the clause is removed.
+    signature: u64,
 }
 
 pub(super) struct Clauses {
@@ -62,13 +61,13 @@ impl Clauses {
     pub fn push(&mut self, literals: &[Lit]) {
         let (id, mut signature) = (self.end(), 0);
         for &literal in literals {
-            signature |= 1 << (literal.var().index() % 32);
+            signature |= 1 << (literal.index() % 64);
             self.occurrences[literal.index()].push(id);
             self.counts[literal.index()] += 1;
             self.touch(literal.var());
         }
         let (start, len) = (self.literals.len() as u32, literals.len() as u32);
-        self.headers.push(Header { start, len, signature, live: true });
+        self.headers.push(Header { start, len, signature });
         self.literals.extend_from_slice(literals);
         self.size += literals.len();
     }
@@ -76,7 +75,7 @@ impl Clauses {
     /// Removes a live clause. Its literals can still be read.
     pub fn remove(&mut self, id: ClauseId) {
         debug_assert!(self.is_live(id));
-        self.headers[id.index()].live = false;
+        self.headers[id.index()].signature = 0;
         self.size -= self[id].len();
         for at in 0..self[id].len() {
             let literal = self[id][at];
@@ -84,7 +83,7 @@ impl Clauses {
                 (&mut self.occurrences[literal.index()], &mut self.counts[literal.index()]);
             *count -= 1;
             if list.len() > 2 * *count as usize {
-                list.retain(|id| self.headers[id.index()].live);
+                list.retain(|id| self.headers[id.index()].signature != 0);
             }
             self.touch(literal.var());
         }
@@ -92,14 +91,16 @@ impl Clauses {
 
     #[inline]
     pub fn is_live(&self, id: ClauseId) -> bool {
-        self.headers[id.index()].live
+        self.headers[id.index()].signature != 0
     }
 
-    /// False only if `small` has a variable that `large` lacks.
+    /// True whenever `large` has all the literals of `small`, but for one that it may have negated.
     #[inline]
     pub fn may_cover(&self, large: ClauseId, small: ClauseId) -> bool {
         let (large, small) = (&self.headers[large.index()], &self.headers[small.index()]);
-        small.signature & !large.signature == 0 && small.len <= large.len
+        let missing = small.signature & !large.signature;
+        let negated = || large.signature >> (missing.trailing_zeros() ^ 1) & 1 == 1;
+        (missing == 0 || missing.is_power_of_two() && negated()) && small.len <= large.len
     }
 
     /// The identifier that the next clause will get.

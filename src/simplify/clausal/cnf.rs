@@ -12,8 +12,7 @@ use crate::problem::{Kind, Lit, Shape, Var};
 /// The work to store one literal, and in the end to write it back.
 const LITERAL_WORK: usize = 30;
 const VARIABLE_WORK: usize = 100;
-/// The further work that a step earns with each variable that it decides.
-const VARIABLE_REWARD: u64 = 300_000;
+const LEAST_REWARD: u64 = 300_000;
 /// Upper estimates, with room for a solver and for the result.
 const LITERAL_BYTES: usize = 48;
 const VARIABLE_BYTES: usize = 320;
@@ -36,6 +35,8 @@ pub(super) struct Cnf<'a> {
     /// How many variables have been fixed, merged, eliminated or revealed.
     pub decided: usize,
     pub budget: &'a Budget<'a>,
+    /// The further work that a step earns with each variable that it decides.
+    reward: u64,
     memory: Reservation,
     scratch: Vec<Lit>,
 }
@@ -60,6 +61,7 @@ impl<'a> Cnf<'a> {
             first_unchecked: ClauseId::default(),
             decided: 0,
             budget,
+            reward: LEAST_REWARD.max(budget.remaining() / (1 + variables as u64)),
             memory,
             scratch: Vec::new(),
         };
@@ -177,7 +179,12 @@ impl<'a> Cnf<'a> {
     /// Notes that a variable was fixed, merged, eliminated or revealed.
     pub fn count_decided(&mut self) {
         self.decided += 1;
-        self.budget.reward(VARIABLE_REWARD);
+        self.budget.reward(self.reward);
+    }
+
+    /// The literals in all constraints together.
+    pub fn size(&self) -> usize {
+        self.clauses.size() + self.parities.iter().chain(&self.implied).map(Vec::len).sum::<usize>()
     }
 
     /// The parities over live variables.

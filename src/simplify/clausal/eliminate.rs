@@ -19,6 +19,8 @@ use crate::problem::Var;
 /// How many more clauses an elimination may add than it removes.
 const HIDDEN_GROWTH: usize = 8;
 const SHOWN_GROWTH: usize = 0;
+/// A variable is not tried if it has more pairs of clauses to resolve.
+const MAX_PAIRS_PER_CLAUSE: usize = 16;
 
 struct Eliminator {
     thorough: bool,
@@ -75,7 +77,9 @@ fn eliminate(cnf: &mut Cnf, thorough: bool) -> Result<(), Halt> {
 }
 
 fn is_candidate(cnf: &Cnf, var: Var) -> bool {
-    cnf.variables.is_clausal(var) && cnf.variables[var].even && cnf.clauses.count_on(var) > 0
+    let clauses = cnf.clauses.count_on(var);
+    let is_cheap = pairs(cnf, var) <= MAX_PAIRS_PER_CLAUSE * clauses;
+    cnf.variables.is_clausal(var) && cnf.variables[var].even && clauses > 0 && is_cheap
 }
 
 fn pairs(cnf: &Cnf, var: Var) -> usize {
@@ -85,6 +89,7 @@ fn pairs(cnf: &Cnf, var: Var) -> usize {
 impl Eliminator {
     /// If so, `self.resolvents` replace the variable's clauses.
     fn can_eliminate(&mut self, cnf: &Cnf, var: Var) -> Result<bool, Halt> {
+        cnf.budget.spend(300);
         let hidden = cnf.variables[var].hidden;
         if !hidden && pairs(cnf, var) == 0 {
             return Ok(false);

@@ -17,6 +17,8 @@ pub(super) struct Gates {
     binary: Vec<Option<ClauseId>>,
     usable: Vec<ClauseId>,
     inputs: Vec<Var>,
+    /// By variable: its bit while it is among `inputs`, else 0.
+    bits: Vec<u64>,
     /// By usable clause: bit sets over `inputs`, of its negative and its positive literals.
     masks: Vec<[u64; 2]>,
 }
@@ -32,7 +34,8 @@ impl Gates {
     pub fn new(cnf: &Cnf) -> Self {
         let binary = vec![None; 2 * cnf.variables.len()];
         cnf.budget.spend(binary.len());
-        Self { binary, usable: Vec::new(), inputs: Vec::new(), masks: Vec::new() }
+        let bits = vec![0; cnf.variables.len()];
+        Self { binary, usable: Vec::new(), inputs: Vec::new(), bits, masks: Vec::new() }
     }
 
     /// Some clauses that leave `output` at most one value, once the variables that pass `is_input`
@@ -45,7 +48,7 @@ impl Gates {
     ) -> Option<Vec<ClauseId>> {
         self.usable.clear();
         self.usable.extend(cnf.clauses.on(output).filter(|&id| {
-            cnf.budget.spend(10 + 4 * cnf.clauses[id].len());
+            cnf.budget.spend(20 + 6 * cnf.clauses[id].len());
             cnf.clauses[id].iter().all(|literal| literal.var() == output || is_input(literal.var()))
         }));
         self.conjunction(cnf, output).or_else(|| self.any_function(cnf, output))
@@ -65,24 +68,26 @@ impl Gates {
     }
 
     fn any_function(&mut self, cnf: &Cnf, output: Var) -> Option<Vec<ClauseId>> {
-        self.inputs.clear();
+        self.inputs.drain(..).for_each(|input| self.bits[input.index()] = 0);
         self.masks.clear();
         'clauses: for &id in self.usable.iter().take(u128::BITS as usize) {
             let mut mask = [0; 2];
             for literal in cnf.clauses[id].iter().filter(|literal| literal.var() != output) {
-                let known = self.inputs.iter().position(|&input| input == literal.var());
-                let bit = known.unwrap_or(self.inputs.len());
-                if bit == u64::BITS as usize {
-                    break 'clauses;
+                let bit = &mut self.bits[literal.var().index()];
+                if *bit == 0 {
+                    let Some(next) = 1u64.checked_shl(self.inputs.len() as u32) else {
+                        break 'clauses;
+                    };
+                    *bit = next;
+                    self.inputs.push(literal.var());
                 }
-                self.inputs.extend(known.is_none().then_some(literal.var()));
-                mask[usize::from(literal.value())] |= 1 << bit;
+                mask[usize::from(literal.value())] |= *bit;
             }
             self.masks.push(mask);
         }
         let mut branches = MAX_BRANCHES;
         let refutation = self.refute([0; 2], &mut branches);
-        cnf.budget.spend((self.inputs.len() + 2 * (MAX_BRANCHES - branches)) * self.masks.len());
+        cnf.budget.spend(4 * (MAX_BRANCHES - branches) * self.masks.len());
         let core = refutation?.clauses;
         let members = (0..self.masks.len()).filter(|at| core >> at & 1 == 1);
         Some(members.map(|at| self.usable[at]).collect())

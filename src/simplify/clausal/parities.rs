@@ -1,13 +1,46 @@
-//! Gaussian elimination on parities.
+//! Keeps parities over live variables, and drops one that a variable of its own always satisfies.
 
 use super::budget::Halt;
 use super::cnf::Cnf;
+use crate::problem::{Lit, Var};
 
-/// Rewrites the parities over live variables.
 pub(super) fn tidy(cnf: &mut Cnf) -> Result<(), Halt> {
-    let parities = std::mem::take(&mut cnf.parities);
-    if !parities.is_empty() {
-        cnf.variables.all().for_each(|var| cnf.variables[var].in_parity = false);
+    if cnf.parities.is_empty() {
+        return Ok(());
     }
-    parities.into_iter().try_for_each(|parity| cnf.add_parity(parity))
+    let mut parities: Vec<Option<Vec<Lit>>> = cnf.live_parities().map(Some).collect();
+    peel(cnf, &mut parities);
+    cnf.parities.clear();
+    for var in cnf.variables.all() {
+        cnf.variables[var].in_parity = false;
+    }
+    parities.into_iter().flatten().try_for_each(|parity| cnf.add_parity(parity))
+}
+
+/// Eliminates each variable that only one parity constrains, if it is hidden, or even and among
+/// shown variables. That may leave others in the same state.
+fn peel(cnf: &mut Cnf, parities: &mut [Option<Vec<Lit>>]) {
+    // By variable: how many parities have it, and the XOR of their positions.
+    let mut uses = vec![(0, 0); cnf.variables.len()];
+    let mut has_hidden = vec![false; parities.len()];
+    for (at, parity) in parities.iter().flatten().enumerate() {
+        for var in parity.iter().map(|literal| literal.var()) {
+            uses[var.index()] = (uses[var.index()].0 + 1, uses[var.index()].1 ^ at);
+            has_hidden[at] |= cnf.variables[var].hidden;
+        }
+    }
+    cnf.budget.spend(10 * uses.len());
+    let mut candidates: Vec<Var> = cnf.variables.all().collect();
+    while let Some(var) = candidates.pop() {
+        let (variable, (count, at)) = (&cnf.variables[var], uses[var.index()]);
+        let is_alone = count == 1 && !variable.frozen && cnf.clauses.count_on(var) == 0;
+        if is_alone && (variable.hidden || variable.even && !has_hidden[at]) {
+            cnf.eliminate(var);
+            for other in parities[at].take().into_iter().flatten().map(Lit::var) {
+                uses[other.index()] = (uses[other.index()].0 - 1, uses[other.index()].1 ^ at);
+                cnf.clauses.touch(other);
+                candidates.push(other);
+            }
+        }
+    }
 }

@@ -60,7 +60,7 @@ fn forward(cnf: &mut Cnf, large: ClauseId) -> Result<(), Halt> {
 
 fn candidates<'a>(cnf: &'a Cnf, var: Var) -> impl Iterator<Item = ClauseId> + use<'a> {
     let count = Some(cnf.clauses.count_on(var)).filter(|&count| count <= MAX_OCCURRENCES);
-    cnf.budget.spend(20 + 3 * count.unwrap_or(0));
+    cnf.budget.spend(40 + 4 * count.unwrap_or(0));
     cnf.clauses.on(var).take(count.unwrap_or(0))
 }
 
@@ -72,7 +72,7 @@ fn effect(cnf: &Cnf, small: ClauseId, large: ClauseId) -> Option<Effect> {
     let mut rest = Some(&cnf.clauses[large]).filter(|large| large.len() <= MAX_LENGTH)?.iter();
     let mut effect = Effect::Subsumes;
     for &literal in &cnf.clauses[small] {
-        cnf.budget.spend(5);
+        cnf.budget.spend(10);
         match *rest.find(|other| other.var() >= literal.var())? {
             other if other == literal => {}
             other if other == !literal && matches!(effect, Effect::Subsumes) => {

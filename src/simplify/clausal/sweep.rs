@@ -15,6 +15,9 @@ use super::oracle::Oracle;
 use crate::problem::Lit;
 use crate::sat::Outcome;
 
+/// The step may find nothing for as long as it took to find the first model this many times.
+const FIRST_MODELS: u64 = 16;
+
 struct Sweep<'a> {
     oracle: Oracle<'a>,
     rng: ChaCha8Rng,
@@ -26,9 +29,13 @@ struct Sweep<'a> {
 
 pub(super) fn sweep(cnf: &mut Cnf) -> Result<(), Halt> {
     let mut oracle = Oracle::new(cnf)?;
+    // Counting is at least as hard as finding one model, so that is worth any work.
+    let start = cnf.budget.left();
+    cnf.budget.reward(u64::MAX);
     if oracle.ask(&[])? != Outcome::Satisfiable {
-        return Ok(());
+        return Err(Halt::Spent);
     }
+    cnf.budget.allot(start + FIRST_MODELS * oracle.work());
     let open = cnf.variables.all().rev().filter(|&var| oracle.is_open(var));
     let constant = open.map(|var| var.literal(oracle.model(var.literal(true)))).collect();
     let mut sweep = Sweep { oracle, rng: ChaCha8Rng::seed_from_u64(0), constant, classes: vec![] };
