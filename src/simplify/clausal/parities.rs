@@ -5,12 +5,12 @@ use super::cnf::Cnf;
 use crate::problem::{Lit, Var};
 
 pub(super) fn tidy(cnf: &mut Cnf) -> Result<(), Halt> {
-    if cnf.parities.is_empty() {
-        return Ok(());
-    }
     let mut parities: Vec<Option<Vec<Lit>>> = cnf.live_parities().map(Some).collect();
-    peel(cnf, &mut parities);
+    if !parities.is_empty() {
+        peel(cnf, &mut parities);
+    }
     cnf.parities.clear();
+    cnf.budget.spend(cnf.variables.len());
     for var in cnf.variables.all() {
         cnf.variables[var].in_parity = false;
     }
