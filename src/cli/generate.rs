@@ -1,10 +1,109 @@
-//! `dpcount generate`.
+//! `dpcount generate`: prints a random instance, or writes many.
 
-use super::Failure;
+use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
 
+use dpcount::generate::{Parameters, generate};
+use dpcount::{Options, Weight};
+
+use super::file::write_atomically;
+use super::output::print;
+use super::values::seconds;
+use super::{Failure, watchdog};
+
+/// Draw a random weighted formula
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  dpcount generate --variables 70 --density 2.2 --satisfiable | dpcount count -
+  dpcount generate --variables 70 --density 1.9 --rho 0.3 --count 100 --out instances
 
-pub fn run(_arguments: Arguments) -> Result<(), Failure> {
-    Err(Failure::Usage("this command is not built yet".into()))
+Equal flags give the same bytes on every platform and in every release."
+)]
+pub struct Arguments {
+    /// The number of variables
+    #[arg(long, value_name = "ν")]
+    variables: u32,
+    /// Clauses for each variable: there are ⌊νμ⌋
+    #[arg(long, value_name = "μ")]
+    density: Weight,
+    /// Literals in each clause
+    #[arg(long, value_name = "κ", default_value_t = 3)]
+    clause_width: u32,
+    /// From 0 to 1: the bias towards variables that share a clause, which lowers the treewidth
+    #[arg(long, value_name = "ρ", default_value = "0")]
+    rho: Weight,
+    /// The share of variables whose literals weigh 0 and 1
+    #[arg(long, value_name = "δ", default_value = "0")]
+    delta: Weight,
+    /// The share of variables whose literals both weigh 0.5
+    #[arg(long, value_name = "ε", default_value = "0")]
+    epsilon: Weight,
+    /// The seed; with --count, the first of consecutive seeds
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Redraw until the formula has a model
+    #[arg(long)]
+    satisfiable: bool,
+    /// Give up on a model after this many formulas
+    #[arg(long, value_name = "N", requires = "satisfiable", default_value_t = Parameters::MAX_DRAWS)]
+    max_draws: u32,
+    /// Give up after this long [default: never]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// The number of instances to write
+    #[arg(long, value_name = "N", requires = "out", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    count: u64,
+    /// Write into this folder, naming each file by its parameters
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let mut parameters = Parameters::new(arguments.variables, arguments.density);
+    parameters.clause_width = arguments.clause_width;
+    parameters.rho = arguments.rho;
+    parameters.delta = arguments.delta;
+    parameters.epsilon = arguments.epsilon;
+    parameters.seed = arguments.seed;
+    parameters.satisfiable = arguments.satisfiable;
+    parameters.max_draws = arguments.max_draws;
+    parameters.check()?;
+    let Some(last_seed) = arguments.seed.checked_add(arguments.count - 1) else {
+        return Err(Failure::Usage("--seed and --count run past the last seed, 2^64 − 1".into()));
+    };
+    watchdog::start(arguments.timeout, Options::default().memory_budget(), None)?;
+
+    let Some(folder) = arguments.out else {
+        return print(generate(&parameters)?.to_string());
+    };
+    fs::create_dir_all(&folder).map_err(|error| {
+        Failure::Input(format!("cannot make the folder {}: {error}", folder.display()))
+    })?;
+    for seed in arguments.seed..=last_seed {
+        parameters.seed = seed;
+        let (path, text) =
+            (folder.join(file_name(&parameters)), generate(&parameters)?.to_string());
+        match fs::read(&path) {
+            Ok(old) if old == text.as_bytes() => {}
+            Ok(_) => {
+                let cause = "exists with other contents; move it, or give another --out";
+                return Err(Failure::Input(format!("{}: {cause}", path.display())));
+            }
+            Err(_) => write_atomically(&path, text)?,
+        }
+    }
+    Ok(())
+}
+
+fn file_name(parameters: &Parameters) -> String {
+    let Parameters { variables, density, clause_width, rho, delta, epsilon, seed, .. } = parameters;
+    let sat = if parameters.satisfiable { "-sat" } else { "" };
+    format!(
+        "n{variables}-mu{density}-k{clause_width}-rho{rho}-d{delta}-e{epsilon}-s{seed}{sat}.cnf"
+    )
+    .replace('/', "_")
 }
