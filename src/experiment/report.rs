@@ -1,0 +1,154 @@
+//! Writes all that a study gives: `results.csv`, the other tables, the plots and `report.html`.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::html::Page;
+use super::instances::Instance;
+use super::journal::Status;
+use super::results::Record;
+use super::study::Parameter;
+use super::table::{Table, cell};
+use super::{At, BUILD, Error, Folder, Results, agreement, analysis, plot, printable};
+
+/// What the user should hear at once.
+pub struct Summary {
+    /// Such as "96 runs: 90 solved, 6 timeout".
+    pub tally: String,
+    pub warnings: Vec<String>,
+    /// The number of instances on which counters disagree.
+    pub disputed: usize,
+}
+
+pub fn write_report(folder: &Folder, results: &Results) -> Result<Summary, Error> {
+    let disputes = agreement::disputes(results);
+    let summary = summarise(results, disputes.len());
+    let save = |table: &Table| {
+        let name = format!("{}.csv", table.name);
+        folder.write(&name, table.to_csv().at(&name)?)
+    };
+    save(&runs(results, &disputes.iter().map(|camps| camps[0][0].instance_index).collect()))?;
+
+    let study = results.study();
+    let mut page = Page::new(&format!("dpcount study: {}", printable(&study.name)));
+    page.paragraph(&format!("{}. Each has a row in results.csv.", summary.tally));
+    if !disputes.is_empty() {
+        page.alarm(&format!("COUNTERS DISAGREE on {} instances.", disputes.len()));
+        let table = disagreements(&disputes);
+        save(&table)?;
+        page.table(&table);
+    }
+    summary.warnings.iter().for_each(|warning| page.alarm(&format!("Warning: {warning}.")));
+
+    let findings = analysis::of(results);
+    page.heading("Plots");
+    page.paragraph(
+        "Lines are medians and bands are interquartile ranges, unless a caption says otherwise. \
+         A run that failed is censored: it ranks above every run that finished. \
+         A hollow marker or a crossed cell is a median that such runs hide.",
+    );
+    for figure in &findings.figures {
+        let [svg_name, png_name] = ["svg", "png"].map(|ending| format!("{}.{ending}", figure.name));
+        let svg = plot::svg(figure).at(&svg_name)?;
+        folder.write(&svg_name, &svg)?;
+        folder.write(&png_name, plot::png(figure).at(&png_name)?)?;
+        page.figure(&svg, &figure.caption, &svg_name);
+    }
+    page.heading("Tables");
+    for table in &findings.tables {
+        save(table)?;
+        page.table(table);
+    }
+    page.heading("Parameters");
+    let run_by = Vec::from_iter(builds(results)).join("; ");
+    page.paragraph(&format!("Seed {}. Run by dpcount {run_by}; report by {BUILD}.", study.seed));
+    page.listing(&results.schedule.study_text()?);
+    folder.write("report.html", page.finish())?;
+    Ok(summary)
+}
+
+fn builds<'a>(results: &'a Results) -> BTreeSet<&'a str> {
+    results.rows.values().map(|row| row.build.as_str()).collect()
+}
+
+fn summarise(results: &Results, disputed: usize) -> Summary {
+    let with = |status: Status| results.records().filter(move |run| run.row.status == status);
+    let counts = Status::ALL.map(|status| (with(status).count(), status.name()));
+    let counts = counts.iter().filter(|count| count.0 > 0).map(|(n, name)| format!("{n} {name}"));
+    let (done, all) = (results.rows.len(), results.schedule.runs());
+
+    let mut warnings = Vec::new();
+    if done < all {
+        warnings.push(format!("only {done} of the {all} runs have been made"));
+    }
+    if builds(results).len() > 1 {
+        warnings.push("the runs were made by different builds, so times may not compare".into());
+    }
+    if let Some(first) = with(Status::Error).next() {
+        let (counter, instance) = (printable(&first.counter.name), first.instance.name());
+        warnings.push(format!(
+            "{} runs ended in an error, first {counter} on {instance} ({})",
+            with(Status::Error).count(),
+            first.row.note
+        ));
+    }
+    Summary {
+        tally: format!("{done} runs: {}", Vec::from_iter(counts).join(", ")),
+        warnings,
+        disputed,
+    }
+}
+
+fn runs(results: &Results, disputed: &HashSet<usize>) -> Table {
+    type Column<'a> = (&'a str, &'a dyn Fn(&Record) -> String);
+    let parameters = Parameter::ALL.map(|parameter| move |run: &Record| cell(run.value(parameter)));
+    let mut columns: Vec<Column> =
+        vec![("run", &|run| run.row.run.to_string()), ("instance", &|run| run.instance.name())];
+    columns.extend(Parameter::ALL.map(|key| -> Column { (key.key(), &parameters[key as usize]) }));
+    let disagrees = |run: &Record| disputed.contains(&run.instance_index).to_string();
+    columns.extend::<[Column; _]>([
+        ("repeat", &|run| match run.instance {
+            Instance::Generated { repeat, .. } => repeat.to_string(),
+            Instance::File { .. } => String::new(),
+        }),
+        ("seed", &|run| cell(run.seed())),
+        ("counter", &|run| printable(&run.counter.name)),
+        ("status", &|run| run.row.status.name().into()),
+        ("satisfiable", &|run| cell(run.row.answer.satisfiable)),
+        ("count", &|run| cell(run.row.answer.count.as_ref())),
+        ("disagreement", &disagrees),
+        ("plan_width", &|run| cell(run.row.plan_width)),
+        ("mavc", &|run| cell(run.row.mavc)),
+        ("width", &|run| cell(run.row.answer.width)),
+        ("peak_add_nodes", &|run| cell(run.row.answer.peak_add_nodes)),
+        ("total_add_nodes", &|run| cell(run.row.answer.total_add_nodes)),
+        ("peak_add_leaves", &|run| cell(run.row.answer.peak_add_leaves)),
+        ("note", &|run| run.row.note.clone()),
+        ("build", &|run| run.row.build.clone()),
+        ("cpu_seconds", &|run| format!("{:.6}", run.row.cpu_seconds)),
+        ("wall_seconds", &|run| format!("{:.6}", run.row.wall_seconds)),
+    ]);
+    let mut table =
+        Table::new("results", "", &Vec::from_iter(columns.iter().map(|column| column.0)));
+    for run in results.records() {
+        table.push(columns.iter().map(|column| column.1(&run)));
+    }
+    table
+}
+
+fn disagreements(disputes: &[Vec<Vec<Record>>]) -> Table {
+    let caption = "The answers on each such instance, the commonest first.";
+    let mut table =
+        Table::new("disagreements", caption, &["instance", "count", "satisfiable", "counters"]);
+    for camp in disputes.iter().flatten() {
+        let mut names = Vec::from_iter(camp.iter().take(5).map(|run| printable(&run.counter.name)));
+        names.extend((camp.len() > 5).then(|| format!("and {} more", camp.len() - 5)));
+        let answer = &camp[0].row.answer;
+        table.push([
+            camp[0].instance.name(),
+            cell(answer.count.as_ref()),
+            cell(answer.satisfiable),
+            names.join(", "),
+        ]);
+    }
+    table
+}

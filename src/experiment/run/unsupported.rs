@@ -1,0 +1,21 @@
+//! Stands in for `unix.rs` elsewhere: no process is started, and the user is told why.
+
+use std::io;
+use std::process::{Command, ExitStatus};
+use std::time::Duration;
+
+fn unsupported<T>() -> io::Result<T> {
+    Err(io::Error::new(io::ErrorKind::Unsupported, "studies run on Unix-like systems only"))
+}
+
+pub fn confine(_command: &mut Command, _address_space: Option<u64>) -> io::Result<()> {
+    unsupported()
+}
+
+pub fn await_exit(_child: u32) {}
+
+pub fn kill_group(_child: u32) {}
+
+pub fn reap(_child: u32) -> io::Result<(ExitStatus, Duration)> {
+    unsupported()
+}

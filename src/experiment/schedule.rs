@@ -1,0 +1,145 @@
+//! Numbers a study's runs, and deals them out in batches and shards.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Error;
+use super::instances::{self, Instance};
+use super::journal::Rows;
+use super::study::{Counter, MAX_RUNS, Study};
+
+/// The flags of `count` that bear on the project-join tree.
+const PLANNING: [&str; 5] = ["--clustering", "--cluster-order", "--seed", "--task", "--format"];
+
+pub struct Schedule {
+    pub study: Study,
+    pub instances: Vec<Instance>,
+}
+
+/// Runs on one instance that share a plan, so that both are made once.
+pub struct Batch {
+    pub instance: usize,
+    /// Flags for `dpcount plan`.
+    pub planning: Vec<String>,
+    pub counters: Vec<usize>,
+}
+
+/// One of several parts of a study, numbered from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Schedule {
+    pub fn new(study: Study) -> Result<Self, Error> {
+        let schedule = Self { instances: instances::list(&study)?, study };
+        match schedule.runs() {
+            ..=MAX_RUNS => Ok(schedule),
+            runs => Err(Error::Refused(format!("{runs} runs are past the limit of 5 million"))),
+        }
+    }
+
+    /// The study as a study file.
+    pub fn study_text(&self) -> Result<String, Error> {
+        toml::to_string(&self.study).map_err(|error| Error::Refused(error.to_string()))
+    }
+
+    pub fn runs(&self) -> usize {
+        self.instances.len() * self.study.counters.len()
+    }
+
+    pub fn run_of(&self, instance: usize, counter: usize) -> usize {
+        instance * self.study.counters.len() + counter
+    }
+
+    /// The instance and the counter of a run.
+    pub fn parts_of(&self, run: usize) -> (usize, usize) {
+        (run / self.study.counters.len(), run % self.study.counters.len())
+    }
+
+    /// The shard's runs that have no row yet.
+    pub fn pending(&self, shard: Shard, rows: &Rows) -> Vec<Batch> {
+        let mut plans: Vec<(Vec<String>, Vec<usize>)> = Vec::new();
+        for (index, counter) in self.study.counters.iter().enumerate() {
+            let flags = planning_flags(counter);
+            match plans.iter_mut().find(|plan| plan.0 == flags) {
+                Some(plan) => plan.1.push(index),
+                None => plans.push((flags, vec![index])),
+            }
+        }
+        let mut batches = Vec::new();
+        for instance in 0..self.instances.len() {
+            for (plan, (planning, counters)) in plans.iter().enumerate() {
+                let undone = |counter: &usize| !rows.contains_key(&self.run_of(instance, *counter));
+                let counters: Vec<usize> = counters.iter().copied().filter(undone).collect();
+                if shard.holds(instance * plans.len() + plan) && !counters.is_empty() {
+                    batches.push(Batch { instance, planning: planning.clone(), counters });
+                }
+            }
+        }
+        batches
+    }
+}
+
+fn planning_flags(counter: &Counter) -> Vec<String> {
+    let given = |flag: &&str| Some(format!("{flag}={}", counter.value_of(flag)?));
+    let lenient = counter.arguments.iter().filter(|argument| *argument == "--lenient");
+    PLANNING.iter().filter_map(given).chain(lenient.cloned()).collect()
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
+    /// Each round of the deal starts at a shard that looks random. A plain round robin could fall in
+    /// step with the grid, and give one shard all the hard settings.
+    fn holds(self, batch: usize) -> bool {
+        let round = (batch / self.count) as u64;
+        let start = (round.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize;
+        (start + batch) % self.count + 1 == self.index
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parts = text.split_once('/').map(|(index, count)| (index.parse(), count.parse()));
+        match parts {
+            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
+                Ok(Self { index, count })
+            }
+            _ => Err("expected I/N with I from 1 to N, such as 2/8"),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}-of-{}", self.index, self.count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::study::{BuiltIn, Scale};
+    use super::*;
+
+    #[test]
+    fn shards_split_the_runs_evenly_and_exactly() {
+        let schedule = Schedule::new(BuiltIn::Heuristics.study(Scale::Quick)).unwrap();
+        for count in [1, 2, 7, 36] {
+            let (mut runs, mut sizes) = (Vec::new(), Vec::new());
+            for index in 1..=count {
+                let batches = schedule.pending(Shard { index, count }, &Rows::new());
+                sizes.push(batches.len());
+                for Batch { instance, counters, .. } in batches {
+                    runs.extend(counters.iter().map(|&counter| schedule.run_of(instance, counter)));
+                }
+            }
+            runs.sort_unstable();
+            assert_eq!(runs, Vec::from_iter(0..schedule.runs()));
+            assert!(sizes.iter().all(|size| size.abs_diff(sizes[0]) <= 1));
+        }
+    }
+}
