@@ -13,9 +13,9 @@ use crate::problem::{Kind, Lit, Shape, Var};
 const LITERAL_WORK: usize = 30;
 const VARIABLE_WORK: usize = 100;
 const LEAST_REWARD: u64 = 300_000;
-/// Upper estimates, with room for a solver and for the result.
-const LITERAL_BYTES: usize = 48;
-const VARIABLE_BYTES: usize = 320;
+/// Upper estimates, with room for the steps and for the result.
+const LITERAL_BYTES: usize = 40;
+const VARIABLE_BYTES: usize = 240;
 /// Keeps offsets within 32 bits.
 const MAX_LITERALS: usize = 1 << 30;
 

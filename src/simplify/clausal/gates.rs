@@ -47,7 +47,10 @@ impl Gates {
         is_input: impl Fn(Var) -> bool,
     ) -> Option<Vec<ClauseId>> {
         self.usable.clear();
-        self.usable.extend(cnf.clauses.on(output).filter(|&id| {
+        // A longer clause fits neither the pattern nor the bit sets.
+        let longest = cnf.clauses.count_on(output).max(u64::BITS as usize + 1);
+        let clauses = cnf.clauses.on(output).filter(|&id| cnf.clauses[id].len() <= longest);
+        self.usable.extend(clauses.filter(|&id| {
             cnf.budget.spend(20 + 6 * cnf.clauses[id].len());
             cnf.clauses[id].iter().all(|literal| literal.var() == output || is_input(literal.var()))
         }));

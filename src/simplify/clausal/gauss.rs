@@ -137,6 +137,7 @@ fn reduce_system(
         }
     }
 
+    cnf.budget.spend(matrix.rows.len() * variables.len());
     let rest: Vec<Vec<Lit>> = matrix.parities(&variables).collect();
     let edges = |literals: &Vec<Lit>| literals.len().pow(2);
     let before: usize = system.iter().map(|equation| edges(&equation.literals)).sum();

@@ -14,6 +14,7 @@ mod gauss;
 mod oracle;
 mod padoa;
 mod parities;
+mod pin;
 mod probe;
 mod resolve;
 mod reveal;

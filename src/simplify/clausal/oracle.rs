@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::budget::{Budget, Halt};
 use super::cnf::Cnf;
+use crate::limits::Reservation;
 use crate::problem::Lit;
 use crate::sat::{Outcome, Solver};
 
@@ -13,6 +14,8 @@ const QUERY_SHARE: u64 = 2;
 pub(super) struct Oracle<'a> {
     solver: Solver,
     budget: &'a Budget<'a>,
+    memory: Reservation,
+    input_bytes: usize,
     /// The solver's work that the budget knows of.
     charged: u64,
     /// How many of the literals that hold at level 0 have been passed on.
@@ -20,14 +23,20 @@ pub(super) struct Oracle<'a> {
 }
 
 impl<'a> Oracle<'a> {
-    pub fn empty(variables: usize, budget: &'a Budget<'a>) -> Self {
+    /// Has the variables of `cnf`, and room for its constraints.
+    pub fn empty(cnf: &Cnf<'a>) -> Result<Self, Halt> {
+        let (variables, budget) = (cnf.variables.len(), cnf.budget);
+        let input_bytes = Solver::bytes_for(0, cnf.size());
+        let memory = budget.limits.reserve(input_bytes + Solver::bytes_for(variables, 0));
+        let memory = memory.map_err(|_| Halt::Spent)?;
         budget.spend(60 * variables);
-        Self { solver: Solver::new(variables), budget, charged: 0, harvested: 0 }
+        let solver = Solver::new(variables);
+        Ok(Self { solver, budget, memory, input_bytes, charged: 0, harvested: 0 })
     }
 
     /// Knows all the constraints. A variable in none of them is false.
     pub fn new(cnf: &Cnf<'a>) -> Result<Self, Halt> {
-        let mut oracle = Self::empty(cnf.variables.len(), cnf.budget);
+        let mut oracle = Self::empty(cnf)?;
         for id in cnf.clauses.ids() {
             oracle.add_clause(&cnf.clauses[id]);
             oracle.check()?;
@@ -67,6 +76,7 @@ impl<'a> Oracle<'a> {
     /// Looks for a model in which the assumptions hold.
     pub fn ask(&mut self, assumptions: &[Lit]) -> Result<Outcome, Halt> {
         self.check()?;
+        self.memory.resize(self.input_bytes + self.solver.bytes()).map_err(|_| Halt::Spent)?;
         let Budget { limits, .. } = self.budget;
         let outcome = self.solver.solve(assumptions, self.budget.left() / QUERY_SHARE, limits)?;
         if self.is_refuted() { Err(Halt::Unsatisfiable) } else { Ok(outcome) }

@@ -11,13 +11,25 @@ use super::budget::Halt;
 use super::cnf::Cnf;
 use super::gates::Gates;
 use super::padoa::Twins;
+use super::pin::missing_half;
 use crate::problem::{Lit, Var};
 use crate::sat::Outcome;
 
 /// The further work that each defined variable earns.
 const DEFINITION_REWARD: u64 = 100_000;
+/// A table over so many neighbours costs next to nothing.
+const HARMLESS: usize = 10;
 
 pub(super) fn reveal(cnf: &mut Cnf) -> Result<(), Halt> {
+    show(cnf, |search| search.spread(false).and_then(|()| search.ask_padoa()))
+}
+
+/// Also adds clauses that make hidden variables defined.
+pub(super) fn pin(cnf: &mut Cnf) -> Result<(), Halt> {
+    show(cnf, |search| search.spread(true))
+}
+
+fn show(cnf: &mut Cnf, find: fn(&mut Definitions) -> Result<(), Halt>) -> Result<(), Halt> {
     let is_hidden = |var: Var| cnf.variables[var].hidden && cnf.is_constrained(var);
     let open: Vec<bool> = cnf.variables.all().map(is_hidden).collect();
     if !open.contains(&true) {
@@ -25,13 +37,19 @@ pub(super) fn reveal(cnf: &mut Cnf) -> Result<(), Halt> {
     }
     let parities: Vec<Vec<Lit>> = cnf.live_parities().collect();
     let mut search = Definitions::new(cnf, &parities, open.clone());
-    let result = search.spread().and_then(|()| search.complete());
+    let result = find(&mut search);
+    let Definitions { open: undefined, added, .. } = search;
     let scopes = cnf.clauses.ids().map(|id| &cnf.clauses[id]);
     let scopes: Vec<&[Lit]> = scopes.chain(parities.iter().map(Vec::as_slice)).collect();
     cnf.budget.spend(40 * cnf.clauses.size());
-    for var in worth_showing(&scopes, &open, &search.open) {
+    for var in worth_showing(&scopes, &open, &undefined) {
         cnf.variables[var].hidden = false;
         cnf.count_decided();
+    }
+    for (var, clauses) in added {
+        if !cnf.variables[var].hidden {
+            clauses.iter().try_for_each(|clause| cnf.add_clause(clause))?;
+        }
     }
     result
 }
@@ -47,11 +65,13 @@ struct Definitions<'a> {
     /// The open variables in each clause and in each parity.
     open_in_clause: Vec<usize>,
     open_in_parity: Vec<usize>,
-    /// Variables that are the last open one in a clause or parity, each once.
+    /// Variables to try, each once: at first all, then the last open one of a clause or parity.
     candidates: VecDeque<Var>,
     is_candidate: Vec<bool>,
     /// Defined variables that the twins do not share yet.
     unshared: Vec<Var>,
+    /// Variables that are defined only once these clauses are added.
+    added: Vec<(Var, Vec<Vec<Lit>>)>,
 }
 
 impl<'a> Definitions<'a> {
@@ -76,16 +96,21 @@ impl<'a> Definitions<'a> {
             is_candidate: open.clone(),
             open,
             unshared: Vec::new(),
+            added: Vec::new(),
         }
     }
 
-    fn spread(&mut self) -> Result<(), Halt> {
+    fn spread(&mut self, may_add: bool) -> Result<(), Halt> {
         while let Some(var) = self.candidates.pop_front() {
             self.cnf.budget.check()?;
             self.is_candidate[var.index()] = false;
+            let is_input = |input: Var| !self.open[input.index()];
             if self.parities_on[var.index()].iter().any(|&at| self.open_in_parity[at] == 1)
-                || self.gates.find(self.cnf, var, |input| !self.open[input.index()]).is_some()
+                || self.gates.find(self.cnf, var, is_input).is_some()
             {
+                self.define(var);
+            } else if may_add && let Some(clauses) = missing_half(self.cnf, var, is_input) {
+                self.added.push((var, clauses));
                 self.define(var);
             }
         }
@@ -114,7 +139,7 @@ impl<'a> Definitions<'a> {
         }
     }
 
-    fn complete(&mut self) -> Result<(), Halt> {
+    fn ask_padoa(&mut self) -> Result<(), Halt> {
         let variables = self.cnf.variables.all().rev();
         let mut unknown: Vec<Var> = variables.filter(|var| self.open[var.index()]).collect();
         if unknown.is_empty() {
@@ -131,7 +156,7 @@ impl<'a> Definitions<'a> {
                 Outcome::Satisfiable => unknown.retain(|&other| !twins.differ(other)),
                 Outcome::Unsatisfiable => {
                     self.define(var);
-                    self.spread()?;
+                    self.spread(false)?;
                     self.unshared.drain(..).for_each(|defined| twins.share(defined));
                 }
                 Outcome::Unknown => {}
@@ -150,7 +175,7 @@ fn worth_showing(scopes: &[&[Lit]], hidden: &[bool], undefined: &[bool]) -> Vec<
     let (_, after) = neighbour_counts(scopes, undefined);
     let mut is_harmed = vec![false; hidden.len()];
     for (&group, &neighbours) in groups.iter().zip(&after) {
-        is_harmed[group] |= neighbours > before[group];
+        is_harmed[group] |= neighbours > before[group].max(HARMLESS);
     }
     let is_worth = |&at: &usize| hidden[at] && !undefined[at] && !is_harmed[groups[at]];
     (0..hidden.len()).filter(is_worth).map(Var::new).collect()

@@ -1,6 +1,6 @@
 //! Which step runs when, and for how long.
 //!
-//! The cheap steps run until they find nothing, and again after each costly step that found
+//! The cheap steps run until they find next to nothing, and again after each costly step that found
 //! something. A costly step runs again only once the formula has shrunk since its last turn.
 
 use super::budget::Halt;
@@ -33,13 +33,16 @@ pub(super) const PROBE: Step = Step::new(probe::probe, 300);
 pub(super) const SWEEP: Step = Step { is_complete: true, ..Step::new(sweep::sweep, 1000) };
 pub(super) const VIVIFY: Step = Step::new(vivify::vivify, 500);
 pub(super) const BLOCKED: Step = Step::new(blocked::remove, 500);
+pub(super) const PIN: Step = Step::new(reveal::pin, 500);
 pub(super) const PADOA: Step = Step::new(eliminate::thoroughly, 300);
 
 const CHEAP: [Step; 4] = [TIDY, MERGE, SUBSUME, ELIMINATE];
-const COSTLY: [Step; 7] = [GAUSS, REVEAL, PROBE, SWEEP, VIVIFY, BLOCKED, PADOA];
+const COSTLY: [Step; 8] = [GAUSS, REVEAL, PROBE, SWEEP, VIVIFY, BLOCKED, PIN, PADOA];
 
 /// A costly step is due again when the formula has lost one part in this many.
 const SHRINKAGE: usize = 10;
+/// A round of cheap steps is the last unless it decides one variable in this many.
+const TRICKLE: usize = 2000;
 
 pub(super) struct Schedule {
     /// By costly step: it is due if the formula is smaller than this.
@@ -93,7 +96,7 @@ fn run_cheap(cnf: &mut Cnf) -> Result<(), Halt> {
         for step in &CHEAP {
             run(cnf, step)?;
         }
-        if cnf.decided == before {
+        if (cnf.decided - before) * TRICKLE <= cnf.variables.len() {
             return Ok(());
         }
     }

@@ -37,7 +37,11 @@ pub(super) fn sweep(cnf: &mut Cnf) -> Result<(), Halt> {
     }
     cnf.budget.allot(start + FIRST_MODELS * oracle.work());
     let open = cnf.variables.all().rev().filter(|&var| oracle.is_open(var));
-    let constant = open.map(|var| var.literal(oracle.model(var.literal(true)))).collect();
+    let mut constant: Vec<Lit> =
+        open.map(|var| var.literal(oracle.model(var.literal(true)))).collect();
+    // A literal whose denial implies much is the easiest to settle, and that eases the rest.
+    let binaries = |x: &Lit| cnf.clauses.with(*x).filter(|&id| cnf.clauses[id].len() == 2).count();
+    constant.sort_by_cached_key(binaries);
     let mut sweep = Sweep { oracle, rng: ChaCha8Rng::seed_from_u64(0), constant, classes: vec![] };
     sweep.oracle.harvest(cnf)?;
     sweep.backbones(cnf)?;

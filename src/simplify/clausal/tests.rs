@@ -1,11 +1,14 @@
 //! Each step alone, and all together, against brute force.
 
+use std::sync::LazyLock;
+
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::schedule::*;
 use super::*;
+use crate::limits::{Cancel, Progress};
 use crate::number::Int;
 use crate::problem::{Factors, Kind, Lit, Var};
 use crate::testing::{brute_force, random_formula, rng};
@@ -73,33 +76,47 @@ fn push_function(factors: &mut Factors<Int>, inputs: &[Lit], output: Var, rows: 
     }
 }
 
-fn formulas(count: u64) -> impl Iterator<Item = (u64, Formula<Int>)> {
-    (0..count).map(|seed| match seed % 5 {
-        0 | 1 => (seed, random_formula(seed, 11)),
-        2 => (seed, random_parities(seed)),
-        _ => (seed, random_circuit(seed)),
+struct Case {
+    seed: u64,
+    formula: Formula<Int>,
+    count: Int,
+}
+
+static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
+    let case = |seed| {
+        let formula = match seed % 5 {
+            0 | 1 => random_formula(seed, 11),
+            2 => random_parities(seed),
+            _ => random_circuit(seed),
+        };
+        Case { seed, count: brute_force(&formula), formula }
+    };
+    (0..300).map(case).collect()
+});
+
+/// The formula after `step` alone, and whether the step found anything.
+fn after_step(formula: &Formula<Int>, step: &Step) -> (Formula<Int>, bool) {
+    let limits = Limits::default();
+    let budget = Budget::new(u64::MAX, &limits);
+    let stepped = translate::read(formula, &budget).and_then(|mut cnf| {
+        units::propagate(&mut cnf)?;
+        let before = progress(&cnf);
+        run(&mut cnf, step)?;
+        Ok((translate::write(&cnf, formula.clone())?, progress(&cnf) != before))
+    });
+    stepped.unwrap_or_else(|halt| {
+        assert_eq!(halt, Halt::Unsatisfiable);
+        (Formula::constant(Int::ZERO), false)
     })
 }
 
-/// Checks the count after `step` alone, and that the step changed at least `least` formulas.
+/// Checks that `step` keeps each count, and that it changes at least `least` formulas.
 fn check_step(step: &Step, least: usize) {
-    let limits = Limits::default();
     let mut fired = 0;
-    for (seed, formula) in formulas(300) {
-        let budget = Budget::new(u64::MAX, &limits);
-        let stepped = translate::read(&formula, &budget).and_then(|mut cnf| {
-            units::propagate(&mut cnf)?;
-            let before = progress(&cnf);
-            run(&mut cnf, step)?;
-            fired += usize::from(progress(&cnf) != before);
-            Ok(translate::write(&cnf, formula.clone())?)
-        });
-        let count = match stepped {
-            Ok(result) => brute_force(&result),
-            Err(Halt::Unsatisfiable) => Int::ZERO,
-            Err(halt) => panic!("{halt:?}"),
-        };
-        assert_eq!(count, brute_force(&formula), "seed {seed}");
+    for Case { seed, formula, count } in CASES.iter() {
+        let (result, found) = after_step(formula, step);
+        assert_eq!(brute_force(&result), *count, "seed {seed}");
+        fired += usize::from(found);
     }
     assert!(fired >= least, "the step changed only {fired} formulas");
 }
@@ -123,17 +140,17 @@ step_tests! {
     sweeping_keeps_the_count: SWEEP, 50;
     vivification_keeps_the_count: VIVIFY, 100;
     removing_blocked_clauses_keeps_the_count: BLOCKED, 30;
+    pinning_keeps_the_count: PIN, 30;
     tidying_parities_keeps_the_count: TIDY, 20;
     gaussian_elimination_keeps_the_count: GAUSS, 30;
 }
 
 #[test]
 fn all_steps_keep_the_count_on_any_budget() {
-    for (seed, formula) in formulas(300) {
-        let expected = brute_force(&formula);
+    for Case { seed, formula, count } in CASES.iter() {
         for work in [u64::MAX, 2000 + 300 * seed] {
             let result = preprocess(formula.clone(), work, &Limits::default()).unwrap();
-            assert_eq!(brute_force(&result), expected, "seed {seed}, work {work}");
+            assert_eq!(brute_force(&result), *count, "seed {seed}, work {work}");
         }
     }
 }
@@ -141,13 +158,111 @@ fn all_steps_keep_the_count_on_any_budget() {
 #[test]
 fn revealing_changes_only_flags() {
     let mut revealed = 0;
-    for (seed, formula) in formulas(400) {
+    for Case { seed, formula, count } in CASES.iter() {
         let mut result = formula.clone();
         reveal_defined(&mut result.factors.shape, u64::MAX, &Limits::default()).unwrap();
-        assert_eq!(brute_force(&result), brute_force(&formula), "seed {seed}");
+        assert_eq!(brute_force(&result), *count, "seed {seed}");
         revealed += usize::from(formula.shape().has_hidden() && !result.shape().has_hidden());
         result.factors.shape.hidden.clone_from(&formula.shape().hidden);
-        assert_eq!(result, formula);
+        assert_eq!(result, *formula);
     }
-    assert!(revealed >= 30, "only {revealed} formulas lost all hidden variables");
+    assert!(revealed >= 20, "only {revealed} formulas lost all hidden variables");
+}
+
+/// An unweighted formula whose variables after the first `shown` are hidden.
+fn formula_with(shown: usize, variables: usize, clauses: &[Vec<i32>]) -> Formula<Int> {
+    let mut formula = Formula::constant(Int::ONE);
+    for index in 0..variables {
+        formula.add_variable([Int::ONE, Int::ONE], index >= shown);
+    }
+    for clause in clauses {
+        formula.factors.push(Kind::Clause, clause.iter().copied().map(Lit::from_dimacs), []);
+    }
+    formula
+}
+
+/// Variable 3 is the XOR of 1 and 2, but no clause on 3 mentions those.
+fn distant_definition(shown: usize) -> Formula<Int> {
+    let mut clauses = Vec::new();
+    for (helper, [a, b, output]) in (4..).zip([[1, 2, -3], [-1, -2, -3], [1, -2, 3], [-1, 2, 3]]) {
+        clauses.extend([vec![a, b, helper], vec![-helper, output]]);
+    }
+    formula_with(shown, 7, &clauses)
+}
+
+#[test]
+fn padoa_finds_a_definition_that_no_gate_gives() {
+    let (limits, output) = (Limits::default(), Var::new(2));
+    let budget = Budget::new(u64::MAX, &limits);
+    let cnf = Cnf::new(distant_definition(7).shape(), &budget).unwrap();
+    assert_eq!(gates::Gates::new(&cnf).find(&cnf, output, |_| true), None);
+    assert_eq!(padoa::is_defined_nearby(&cnf, output), Ok(true));
+    assert_eq!(padoa::is_defined_nearby(&cnf, Var::new(3)), Ok(false));
+
+    let mut shape = distant_definition(2).factors.shape;
+    reveal_defined(&mut shape, u64::MAX, &limits).unwrap();
+    assert_eq!(shape.hidden, [false, false, false, true, true, true, true]);
+}
+
+#[test]
+fn one_sided_gates_become_definitions() {
+    let clauses = [vec![-5, 1], vec![-5, 2], vec![-6, 3, 4], vec![-7, 5, 6], vec![7, -1, -3]];
+    let formula = formula_with(4, 7, &clauses);
+    let (result, _) = after_step(&formula, &PIN);
+    assert!(!result.shape().has_hidden());
+    assert_eq!(brute_force(&result), brute_force(&formula));
+}
+
+#[test]
+fn an_elimination_that_may_widen_is_refused() {
+    // Variable 1 is 2 AND 3. Each further clause would join its other variable to both inputs.
+    let mut clauses = vec![vec![1, -2, -3], vec![-1, 2], vec![-1, 3], vec![-1, 4]];
+    let is_kept = |clauses: &[Vec<i32>]| {
+        let mut formula = formula_with(5, 5, clauses);
+        formula.weights[1..].fill([Int::ONE, Int::from(2)]);
+        after_step(&formula, &PADOA).0.weights.contains(&[Int::ONE, Int::ONE])
+    };
+    assert!(!is_kept(&clauses));
+    clauses.push(vec![-1, 5]);
+    assert!(is_kept(&clauses));
+}
+
+#[test]
+fn a_long_chain_of_gates_vanishes_in_linear_work() {
+    let gates = 2000;
+    let gate = |input: i32| {
+        let (earlier, output) = (input - 1, input + 1);
+        [vec![output, -earlier, -input], vec![-output, earlier], vec![-output, input]]
+    };
+    let clauses: Vec<_> = (1..=gates).flat_map(|at| gate(2 * at as i32)).collect();
+    let formula = formula_with(2 * gates + 1, 2 * gates + 1, &clauses);
+    let result = preprocess(formula, 10_000 * gates as u64, &Limits::default()).unwrap();
+    assert_eq!(result, Formula::constant(Int::from(2).power(gates as u64 + 1)));
+}
+
+#[test]
+fn limits_are_heeded() {
+    let formula = random_circuit(3);
+    let limits = |memory, cancel| Limits::new(None, memory, cancel, Progress::default());
+    assert_eq!(preprocess(formula.clone(), 0, &Limits::default()), Ok(formula.clone()));
+    let cramped = limits(Some(100), Cancel::default());
+    assert_eq!(preprocess(formula.clone(), u64::MAX, &cramped), Ok(formula.clone()));
+    let cancel = Cancel::default();
+    cancel.cancel();
+    assert_eq!(preprocess(formula, u64::MAX, &limits(None, cancel)), Err(Stop::Cancelled));
+}
+
+#[test]
+fn revealing_spares_a_group_that_it_would_widen() {
+    // Variables 1 and 2 feed 12 hidden gates, which an undefined variable then ties together.
+    let gate = |at: i32| [vec![-at, 1], vec![-at, 2], vec![at, -1, -2]];
+    let mut clauses: Vec<_> = (3..15).flat_map(gate).collect();
+    let hidden_after = |clauses: &[Vec<i32>]| {
+        let mut shape = formula_with(2, 15, clauses).factors.shape;
+        reveal_defined(&mut shape, u64::MAX, &Limits::default()).unwrap();
+        shape.hidden.iter().filter(|&&hidden| hidden).count()
+    };
+    assert_eq!(hidden_after(&clauses), 1);
+    clauses.extend((3..15).map(|at| vec![at, 15]));
+    assert_eq!(hidden_after(&clauses), 13);
 }

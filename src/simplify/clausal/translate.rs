@@ -75,6 +75,8 @@ pub(super) fn write<N: Value>(cnf: &Cnf, original: Formula<N>) -> Result<Formula
     let mut factors = Factors::new(variables.len());
     for id in cnf.clauses.ids() {
         factors.push(Kind::Clause, cnf.clauses[id].iter().copied(), []);
+        budget.spend(20);
+        budget.poll()?;
     }
     for parity in cnf.live_parities() {
         factors.push(Kind::Parity, parity, []);
@@ -103,8 +105,9 @@ pub(super) fn write<N: Value>(cnf: &Cnf, original: Formula<N>) -> Result<Formula
     }
     for factor in factors.iter() {
         result.factors.push_renamed(factor, |var| renamed[var.index()]);
+        budget.spend(20);
+        budget.poll()?;
     }
-    budget.limits.check()?;
     constants.retain(|constant| !constant.is_one());
     result.multiplier = N::product(constants);
     Ok(result)

@@ -15,7 +15,7 @@ use crate::problem::Lit;
 const LITERAL_REWARD: u64 = 10_000;
 
 pub(super) fn vivify(cnf: &mut Cnf) -> Result<(), Halt> {
-    let mut oracle = Oracle::empty(cnf.variables.len(), cnf.budget);
+    let mut oracle = Oracle::empty(cnf)?;
     let mut queue = Vec::new();
     for id in cnf.clauses.ids() {
         queue.push((id, oracle.add_retractable(&cnf.clauses[id])));
