@@ -66,7 +66,7 @@ impl Rounds {
 
     /// The share of an allowance that is worth spending. It halves with each fruitless round.
     pub fn hope(&self) -> f64 {
-        if self.best.order.is_empty() { 0.0 } else { 0.5f64.powi(self.stalls) }
+        0.5f64.powi(self.stalls)
     }
 
     /// The best order, for the whole graph.
@@ -77,8 +77,8 @@ impl Rounds {
     /// Plays a round of at most about `left` steps and returns those spent, unless that is too few.
     pub fn play(&mut self, left: u64, limits: &Limits) -> Result<Option<u64>, Stop> {
         let share = left / ATTEMPTS;
-        let least = 16 * self.edges.size() as u64;
-        if share < least.max(self.effort / 2) {
+        let least = 12 * self.edges.size() as u64;
+        if self.best.order.is_empty() || share < least.max(self.effort / 2) {
             return Ok(None);
         }
         // The first round only builds orders. Annealing needs some fifty passes to be of use.
