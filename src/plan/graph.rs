@@ -5,7 +5,7 @@
 
 use super::lists::{Lists, Marks};
 use super::meter::Meter;
-use crate::limits::{Reservation, Stop};
+use crate::limits::{Limits, Reservation, Stop};
 use crate::problem::{Shape, Var};
 
 /// Vertices of a lower grade are eliminated first.
@@ -29,7 +29,10 @@ impl Graph {
 
     /// Vertex `i` is the variable with index `i`.
     pub fn primal(shape: &Shape, meter: &mut Meter) -> Result<Self, Stop> {
-        let longest = longest_clique(shape);
+        Self::with_cliques_up_to(longest_clique(shape), shape, meter)
+    }
+
+    fn with_cliques_up_to(longest: usize, shape: &Shape, meter: &mut Meter) -> Result<Self, Stop> {
         let mut grades: Vec<Grade> = shape.hidden.iter().map(|&hidden| 2 * !hidden as u8).collect();
         let mut cliques = Lists::new();
         for literals in shape.scopes() {
@@ -93,6 +96,11 @@ impl Graph {
     pub fn key(&self, vertex: u32, score: u64) -> u64 {
         u64::from(self.grade(vertex)) << 62 | score
     }
+}
+
+/// By variable, its neighbours with no factor left out. The time is the sum of the squared lengths.
+pub(crate) fn exact_neighbours(shape: &Shape, limits: &Limits) -> Result<Lists, Stop> {
+    Ok(Graph::with_cliques_up_to(usize::MAX, shape, &mut Meter::new(limits))?.neighbours)
 }
 
 /// The variables that vertices of the primal graph stand for.

@@ -45,12 +45,21 @@ pub enum Order {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Heuristics {
-    /// Plan with ADDMC's clustering.
+    /// Plan with ADDMC's clustering. A cluster order alone implies [`Clustering::BmTree`].
     pub clustering: Option<Clustering>,
-    /// The order that ADDMC's clustering follows.
+    /// The order that ADDMC's clustering follows. The default is [`Order::LexP`].
     pub cluster_order: Option<Order>,
     /// The order of variables in decision diagrams.
     pub diagram_order: Option<Order>,
+}
+
+impl Heuristics {
+    /// ADDMC's configuration, if any of it is asked for. The paper's best supplies the rest.
+    pub(super) fn addmc(&self) -> Option<(Clustering, Order)> {
+        let asked = self.clustering.is_some() || self.cluster_order.is_some();
+        let clustering = self.clustering.unwrap_or(Clustering::BmTree);
+        asked.then_some((clustering, self.cluster_order.unwrap_or(Order::LexP)))
+    }
 }
 
 /// Gives an enum its list of values, and their names in both directions.

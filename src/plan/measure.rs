@@ -18,7 +18,7 @@ pub(super) struct Skeleton {
 }
 
 impl Skeleton {
-    /// The elimination tree of `order`, by Liu's algorithm: a node for each variable, then a root.
+    /// The elimination tree of `order`: a node for each variable, then a root.
     pub fn of_order(shape: &Shape, order: &[Var]) -> Self {
         let root = order.len() as u32;
         let mut position = vec![root; shape.variable_count()];
@@ -30,20 +30,11 @@ impl Skeleton {
         let homes: Vec<u32> = (0..shape.factor_count())
             .map(|factor| positions(factor).min().unwrap_or(root))
             .collect();
-        let links = homes.iter().enumerate().flat_map(|(factor, &home)| {
-            positions(factor).filter(move |&at| at != home).map(move |at| (at as usize, home))
-        });
-
-        let mut parents = vec![root; order.len()];
-        let mut tops: Vec<u32> = (0..root).collect();
-        for (node, homes) in Lists::grouping(order.len(), links).iter().enumerate() {
-            for &home in homes {
-                let top = find(&mut tops, home) as usize;
-                if top != node {
-                    (parents[top], tops[top]) = (node as u32, node as u32);
-                }
-            }
-        }
+        let paths = homes
+            .iter()
+            .enumerate()
+            .flat_map(|(factor, &home)| positions(factor).map(move |end| (end as usize, home)));
+        let parents = link(order.len(), paths);
         Self { parents, factors: Lists::inverting(order.len() + 1, &homes) }
     }
 
@@ -91,8 +82,26 @@ impl Skeleton {
     }
 }
 
+/// The parents of the nodes before `root`, in the tree that sends each result to the first node that
+/// eliminates one of its variables (Liu's algorithm, 1990). A pair in `paths` is the node that
+/// eliminates a variable, then a node no later than that with a factor on it.
+pub(super) fn link(root: usize, paths: impl Iterator<Item = (usize, u32)> + Clone) -> Vec<u32> {
+    let mut parents = vec![root as u32; root];
+    let mut tops: Vec<u32> = (0..root as u32).collect();
+    let climbing = paths.filter(|&(end, home)| end != home as usize && end != root);
+    for (node, homes) in Lists::grouping(root, climbing).iter().enumerate() {
+        for &home in homes {
+            let top = find(&mut tops, home) as usize;
+            if top != node {
+                (parents[top], tops[top]) = (node as u32, node as u32);
+            }
+        }
+    }
+    parents
+}
+
 /// The end of the chain of `tops` from `node`, which is halved on the way.
-pub(super) fn find(tops: &mut [u32], mut node: u32) -> u32 {
+fn find(tops: &mut [u32], mut node: u32) -> u32 {
     while tops[node as usize] != node {
         tops[node as usize] = tops[tops[node as usize] as usize];
         node = tops[node as usize];

@@ -14,7 +14,7 @@ pub(crate) struct Node {
     pub factors: Vec<u32>,
     /// Positions in [`JoinTree::nodes`].
     pub children: Vec<u32>,
-    /// Hidden variables come before shown ones.
+    /// They are all hidden or all shown.
     pub eliminated: Vec<Var>,
 }
 
@@ -22,7 +22,8 @@ pub(crate) struct Node {
 ///
 /// Every factor is in one node. Every variable that a factor mentions is eliminated once, at or
 /// above all those factors, and no other variable is. A shown variable is eliminated only from a
-/// function that mentions no hidden one.
+/// function that mentions no hidden one. At and below a node that eliminates a hidden variable, all
+/// factors are 0 or 1 everywhere and no shown variable is eliminated.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct JoinTree {
     pub nodes: Vec<Node>,
@@ -75,7 +76,7 @@ impl JoinTree {
         self.skeleton().bags(shape, |at| self.nodes[at].eliminated.len())
     }
 
-    pub(super) fn skeleton(&self) -> Skeleton {
+    fn skeleton(&self) -> Skeleton {
         let mut parents = vec![0; self.nodes.len() - 1];
         let mut factors = Lists::new();
         for (at, node) in self.nodes.iter().enumerate() {
@@ -83,5 +84,31 @@ impl JoinTree {
             factors.push(node.factors.iter().copied());
         }
         Skeleton { parents, factors }
+    }
+}
+
+/// What running a plan would take.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The most variables at any node. ADDMC's paper calls this the maximum ADD variable count, or
+    /// MAVC. It is one more than the width of the matching tree decomposition.
+    pub width: usize,
+    /// The base-2 logarithm of the cost, which is the entries of all tables together: 2^k for each
+    /// variable that is eliminated from a function of k, and for each other join of k variables.
+    pub log2_cost: f64,
+}
+
+impl Measures {
+    pub(crate) fn of(shape: &Shape, tree: &JoinTree) -> Self {
+        let bags = tree.bags(shape);
+        let width = bags.iter().copied().max().unwrap_or(0);
+        // As a share of the largest table, so that no width overflows.
+        let share = |(node, &bag): (&Node, &u32)| {
+            let halvings = node.eliminated.len().max(1) as f64;
+            (f64::from(bag) - f64::from(width)).exp2() * (2.0 - (1.0 - halvings).exp2())
+        };
+        let shares: f64 = tree.nodes.iter().zip(&bags).map(share).sum();
+        Self { width: width as usize, log2_cost: f64::from(width) + shares.log2() }
     }
 }

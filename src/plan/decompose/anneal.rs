@@ -51,10 +51,10 @@ pub(super) fn improve(
         return Ok(order);
     }
     let (mut tree, _memory) = Contraction::new(graph, &cliques, &order, meter)?;
-    let steps = tree.joins.len() * (5 + tree.borders.stride) / 2 + 20;
+    let steps = tree.joins.len() * (6 + tree.borders.stride) + 20;
     let passes = end.saturating_sub(meter.spent()) / steps as u64;
 
-    let mut annealer = Annealer::new(tree.borders.stride);
+    let mut annealer = Annealer::new(&tree);
     let mut best = (f64::INFINITY, tree.clone());
     let level = Level::new();
     for pass in 1..=passes {
@@ -77,29 +77,32 @@ struct Annealer {
     /// Evenly spaced quantiles of the exponential distribution.
     chances: [f32; 256],
     border: Vec<Block>,
-    stack: Vec<u32>,
+    /// The nodes that are joins.
+    nodes: Vec<u32>,
 }
 
 impl Annealer {
-    fn new(stride: usize) -> Self {
+    fn new(tree: &Contraction) -> Self {
         Self {
             carries: array::from_fn(|d| (1.0 + (-(d as f32)).exp2()).log2()),
             chances: array::from_fn(|at| -((at as f32 + 0.5) / 256.0).ln()),
-            border: vec![Block::default(); stride],
-            stack: Vec::new(),
+            border: vec![Block::default(); tree.borders.stride],
+            nodes: (0..=tree.root())
+                .rev()
+                .filter(|&at| tree.joins[at as usize].is_some())
+                .collect(),
         }
     }
 
-    /// Tries one move at each join, from the root down. Returns the cost of the tree after that.
+    /// Tries one move at each join. Returns about the cost of the tree after that.
     #[inline(always)]
     fn pass(&mut self, tree: &mut Contraction, temperature: f32, rng: &mut ChaCha8Rng) -> f64 {
         let mut cost = 0.0;
-        self.stack.push(tree.root());
-        while let Some(node) = self.stack.pop() {
+        for at in 0..self.nodes.len() {
+            let node = self.nodes[at];
             let Some(join) = tree.joins[node as usize] else { continue };
             let join = self.try_move(tree, node, join, temperature, rng.next_u32() as usize);
             cost += entries(join.bag as usize);
-            self.stack.extend(join.inputs);
         }
         cost
     }
