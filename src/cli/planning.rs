@@ -50,7 +50,7 @@ impl PlanningFlags {
         options.heuristics.cluster_order = self.cluster_order;
         options.heuristics.diagram_order = self.diagram_order;
         if let Some(path) = &self.plan {
-            return Err(Failure::Usage(format!("{}: plans cannot be read yet", path.display())));
+            options.plan = Some(dpcount::format::plan::read_file(path)?);
         }
         Ok(())
     }
