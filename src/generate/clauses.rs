@@ -4,8 +4,6 @@
 //! edge that leaves the clause so far; otherwise, any variable outside the clause. Sampling the two
 //! parts apart needs no table of probabilities.
 
-use rustc_hash::FxHashSet;
-
 use super::parameters::Model;
 use super::stream::{Chance, Stream};
 use crate::limits::{Limits, Stop};
@@ -34,7 +32,6 @@ struct Graph {
     rho: Chance,
     /// Left without edges if ρ is 0, since nothing then reads them.
     neighbours: Vec<Vec<Var>>,
-    edges: FxHashSet<(Var, Var)>,
     clause: Vec<Var>,
     in_clause: Vec<bool>,
 }
@@ -44,7 +41,6 @@ impl Graph {
         Self {
             rho: model.rho,
             neighbours: vec![Vec::new(); model.variables],
-            edges: FxHashSet::default(),
             clause: Vec::new(),
             in_clause: vec![false; model.variables],
         }
@@ -79,7 +75,8 @@ impl Graph {
     fn extend_clause(&mut self, var: Var) {
         if self.rho != Chance(0) {
             for &other in &self.clause {
-                if self.edges.insert((var.min(other), var.max(other))) {
+                // A list averages under μκ² entries, and scanning it beats a miss in a hash table.
+                if !self.neighbours[var.index()].contains(&other) {
                     self.neighbours[var.index()].push(other);
                     self.neighbours[other.index()].push(var);
                 }
@@ -99,6 +96,7 @@ impl Graph {
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;
+    use rustc_hash::FxHashSet;
 
     use super::*;
 

@@ -139,7 +139,7 @@ impl Model {
             _ => (literals.saturating_mul(self.clause_width - 1))
                 .min(self.variables.saturating_mul(self.variables)),
         };
-        [(literals, 4), (twice_the_edges, 16), (self.variables, 32)]
+        [(literals, 4), (twice_the_edges, 8), (self.variables, 32)]
             .iter()
             .fold(0, |sum: usize, (count, size)| sum.saturating_add(count.saturating_mul(*size)))
     }
