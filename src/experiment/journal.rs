@@ -23,8 +23,8 @@ pub struct Row {
     pub status: Status,
     #[serde(flatten)]
     pub answer: Answer,
+    /// The most variables at any node of the plan, which the ADDMC paper calls the MAVC.
     pub plan_width: Option<u64>,
-    pub mavc: Option<u64>,
     pub cpu_seconds: f64,
     pub wall_seconds: f64,
     /// Why the run failed.

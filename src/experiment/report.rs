@@ -117,7 +117,6 @@ fn runs(results: &Results, disputed: &HashSet<usize>) -> Table {
         ("count", &|run| cell(run.row.answer.count.as_ref())),
         ("disagreement", &disagrees),
         ("plan_width", &|run| cell(run.row.plan_width)),
-        ("mavc", &|run| cell(run.row.mavc)),
         ("width", &|run| cell(run.row.answer.width)),
         ("peak_add_nodes", &|run| cell(run.row.answer.peak_add_nodes)),
         ("total_add_nodes", &|run| cell(run.row.answer.total_add_nodes)),

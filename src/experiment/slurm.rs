@@ -40,10 +40,10 @@ impl JobArray {
         options: &[String],
     ) -> Result<Self, Error> {
         folder.write(SCRIPT_FILE, SCRIPT)?;
+        let journal = folder.journal().display().to_string().replace('%', "%%");
         let mut sbatch = Command::new("sbatch");
         sbatch
-            .current_dir(folder.journal())
-            .args(["--parsable", "--output=slurm-%A-%a.log"])
+            .args(["--parsable", &format!("--output={journal}/slurm-%A-%a.log")])
             .args([format!("--array=1-{shards}"), format!("--cpus-per-task={jobs}")])
             .args(options)
             .arg(format!("--job-name={NAME}"))

@@ -1,10 +1,12 @@
 //! The flags that say which study is meant, and the checked study that they give.
 
+use std::fs;
 use std::path::{self, Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 
+use crate::cli::output::warn;
 use crate::cli::values::{bytes, seconds};
 use crate::cli::{Command, Failure};
 use crate::experiment::At;
@@ -134,9 +136,14 @@ impl GridFlags {
 }
 
 fn read(path: &Path) -> Result<Study, Failure> {
-    let mut study = Study::parse(&dpcount::format::read_text_file(path)?).map_err(
-        |Malformed { line, cause }| Failure::Input(format!("{}:{line}: {cause}", path.display())),
-    )?;
+    let (bytes, name) = (fs::read(path).at(path)?, path.display().to_string());
+    let text = dpcount::format::read_text(&bytes[..], &name)?;
+    // UTF-16 and UTF-32 have zero bytes, and are never guessed.
+    if !text.is_ascii() && str::from_utf8(&bytes).is_err() && !bytes.contains(&0) {
+        warn(format_args!("{name} is not in UTF-8, so its names may be misread"));
+    }
+    let mut study = Study::parse(&text)
+        .map_err(|Malformed { line, cause }| Failure::Input(format!("{name}:{line}: {cause}")))?;
     if study.name.is_empty() {
         study.name = path.file_stem().unwrap_or_default().display().to_string();
     }

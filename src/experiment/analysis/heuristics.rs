@@ -152,8 +152,9 @@ fn orders(runs: &Runs, configurations: &BTreeMap<Configuration, Runs>) -> Vec<He
 }
 
 fn time_by_mavc(runs: &Runs) -> Chart {
-    let bins = runs
-        .by(|run| Some(((run.row.mavc?.max(1) as f64).log2() * BINS_PER_DOUBLING).round() as u32));
+    let bins = runs.by(|run| {
+        Some(((run.row.plan_width?.max(1) as f64).log2() * BINS_PER_DOUBLING).round() as u32)
+    });
     let point = |(&bin, runs): (&u32, &Runs)| {
         Some(Point::median(
             (f64::from(bin) / BINS_PER_DOUBLING).exp2(),

@@ -40,7 +40,7 @@ impl Axis {
     }
 
     pub fn log(label: impl Into<String>) -> Self {
-        Self { scale: Scale::Log, ..Self::linear(label) }
+        Self { scale: Scale::Log, ..Self::linear(label.into() + ", log scale") }
     }
 
     pub fn names(label: impl Into<String>, names: impl IntoIterator<Item = impl ToString>) -> Self {

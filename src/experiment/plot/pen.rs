@@ -120,7 +120,7 @@ impl Frame {
             .margin_top(if title.is_empty() { EM } else { 2 * EM })
             .margin_right(3 * EM / 2)
             .x_label_area_size(3 * EM + 8)
-            .y_label_area_size(widest.max(2 * EM) + 5 * EM / 2)
+            .y_label_area_size(widest.max(3 * EM) + 5 * EM / 2)
             .build_cartesian_2d(x.clone(), y.clone())?;
         chart
             .configure_mesh()

@@ -90,12 +90,12 @@ impl<'a> Runner<'a> {
                 Err(cause) => Err(format!("no instance: {cause}")),
             },
         };
-        let [plan_width, mavc] = match file {
+        let plan_width = match file {
             Ok(file) if study.widths => {
                 let planned = self.run_ours(&["plan", "--threads=1"], &batch.planning, file)?;
-                output::plan_measures(&planned.stdout)
+                output::plan_width(&planned.stdout)
             }
-            _ => [None; 2],
+            _ => None,
         };
         for &index in &batch.counters {
             let row = match &file {
@@ -106,7 +106,7 @@ impl<'a> Runner<'a> {
                 return Err(Error::Interrupted);
             }
             let run = self.schedule.run_of(batch.instance, index);
-            self.journal.append(&Row { run, plan_width, mavc, build: BUILD.into(), ..row })?;
+            self.journal.append(&Row { run, plan_width, build: BUILD.into(), ..row })?;
             tick();
         }
         Ok(())

@@ -14,10 +14,9 @@ const OUT_OF_MEMORY: [&str; 5] =
     ["bad_alloc", "memoryerror", "out of memory", "memory allocation", "cannot allocate"];
 const LONGEST_NOTE: usize = 200;
 
-/// The width and the MAVC, from the comments of a `.jt` file.
-pub fn plan_measures(plan: &str) -> [Option<u64>; 2] {
-    ["c joinTreeWidth ", "c mavc "]
-        .map(|start| plan.lines().find_map(|line| line.strip_prefix(start)?.parse().ok()))
+/// From the comments of a `.jt` file.
+pub fn plan_width(plan: &str) -> Option<u64> {
+    plan.lines().find_map(|line| line.strip_prefix("c joinTreeWidth ")?.parse().ok())
 }
 
 /// For `dpcount count --json`.
