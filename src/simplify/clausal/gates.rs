@@ -1,7 +1,7 @@
 //! Finds clauses that define a variable by its neighbours.
 //!
 //! Clauses of `x` define it exactly when, with `x` struck out, they contradict each other
-//! (Fazekas, Biere and Fleury, "Mining Definitions in Kissat with Kittens", 2023). A pattern finds
+//! (Fleury and Biere, "Mining Definitions in Kissat with Kittens", 2023). A pattern finds
 //! AND and OR gates of any size. A small search on bit sets finds XORs, multiplexers and the rest.
 
 use super::clauses::ClauseId;
