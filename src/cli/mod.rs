@@ -77,6 +77,7 @@ impl From<dpcount::Error> for Failure {
 }
 
 pub fn run() -> ExitCode {
+    system::survive_file_size_limit();
     let result = match Command::parse() {
         Command::Count(arguments) => count::run(arguments),
         Command::Plan(arguments) => plan::run(arguments),

@@ -1,5 +1,5 @@
 //! What the watchdog needs of the operating system, and the allocator that calls it on failure.
-//! Nothing here allocates.
+//! Nothing that the watchdog calls here allocates.
 
 #![allow(unsafe_code)]
 
@@ -57,7 +57,7 @@ pub enum Stream {
     Error = 2,
 }
 
-pub use platform::{exit_now, resident_bytes, write_now};
+pub use platform::{exit_now, resident_bytes, survive_file_size_limit, write_now};
 
 #[cfg(unix)]
 mod platform {
@@ -76,6 +76,11 @@ mod platform {
                 return;
             }
         }
+    }
+
+    /// Makes a write past `ulimit -f` fail as one to a full disk does, rather than kill the process.
+    pub fn survive_file_size_limit() {
+        let _optional = signal_hook::flag::register(libc::SIGXFSZ, std::sync::Arc::default());
     }
 
     /// Exits without running handlers, which the other threads could hold up.
@@ -121,6 +126,8 @@ mod platform {
             Stream::Error => stderr().write_all(part.as_bytes()),
         });
     }
+
+    pub fn survive_file_size_limit() {}
 
     pub fn exit_now(code: i32) -> ! {
         std::process::exit(code)

@@ -119,3 +119,23 @@ fn a_full_disk_is_exit_1() {
     assert_eq!(ended.code, Some(1));
     assert!(ended.err.starts_with("error: cannot write to standard output"), "{ended:?}");
 }
+
+#[test]
+fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    let target = folder.path().join("out.cnf");
+    let convert = |limit: &str| {
+        let script =
+            r#"ulimit -f "$1" && exec "$0" convert examples/queens.cnf --to competition -o "$2""#;
+        finish(spawn(Command::new("sh").args(["-c", script, PROGRAM, limit]).arg(&target)))
+    };
+    std::fs::write(&target, "old").unwrap();
+
+    let ended = convert("1");
+    assert!(ended.code == Some(1) && ended.err.contains("cannot write"), "{ended:?}");
+    assert_eq!(std::fs::read_to_string(&target).unwrap(), "old");
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+
+    assert_eq!(convert("100").code, Some(0));
+    assert!(std::fs::read_to_string(&target).unwrap().starts_with("c t mc\n"));
+}

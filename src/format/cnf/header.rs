@@ -22,7 +22,7 @@ pub struct Header {
 impl Header {
     /// Whether the words after a `p` are meant as a header, rather than as prose.
     pub fn is_meant(mut words: Words<'_>) -> bool {
-        words.accept(&["cnf"]) || words.nth(1).is_some_and(is_integer)
+        words.accept("cnf") || words.nth(1).is_some_and(is_integer)
     }
 
     /// From the words after the `p`.

@@ -15,7 +15,7 @@ use crate::problem::{Lit, MAX_VARIABLES, Problem, Var};
 /// `1e-99999` takes 40 kB, so a small file of such numbers could fill any memory. This bounds what
 /// all numbers together take beyond their own text and [`FREE_BYTES`] each.
 const MAX_SWELLING: usize = 64 << 20;
-const FREE_BYTES: usize = 256;
+const FREE_BYTES: usize = 64;
 
 /// Parses a file's numbers.
 #[derive(Default)]

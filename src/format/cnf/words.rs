@@ -18,11 +18,11 @@ impl<'a> Words<'a> {
         self.clone().next()
     }
 
-    /// Takes the next words if they are those of `phrase`, in any letter case.
-    pub fn accept(&mut self, phrase: &[&str]) -> bool {
+    /// Takes the next word if it is `keyword`, in any letter case.
+    #[inline]
+    pub fn accept(&mut self, keyword: &str) -> bool {
         let mut rest = self.clone();
-        let is_next = |key: &&str| rest.next().is_some_and(|word| word.eq_ignore_ascii_case(key));
-        let found = phrase.iter().all(is_next);
+        let found = rest.next().is_some_and(|word| word.eq_ignore_ascii_case(keyword));
         if found {
             *self = rest;
         }
@@ -37,7 +37,7 @@ impl<'a> Words<'a> {
     /// Whether nothing is left but the final 0, which may be missing.
     pub fn at_end(&self) -> bool {
         let mut rest = self.clone();
-        rest.accept(&["0"]);
+        rest.accept("0");
         rest.next().is_none()
     }
 }

@@ -76,8 +76,8 @@ struct Lines {
 
 impl Lines {
     fn with_header(mut self, problem: &Problem) -> String {
-        let mut head = Self::default();
-        head.text = format!("p cnf {} {}\n", problem.variables(), self.factors);
+        let text = format!("p cnf {} {}\n", problem.variables(), self.factors);
+        let mut head = Self { text, factors: 0 };
         if problem.projected {
             head.literals("c p show ", shown_weights(problem).map(|(var, _)| var.literal(true)));
             head.text.push_str("0\n");

@@ -11,7 +11,7 @@ use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 use super::{Source, invalid, peek};
 
 /// An archive may expand to this many bytes, plus [`MAX_RATIO`] for each of its own.
-const ALLOWANCE: u64 = 16 << 20;
+const ALLOWANCE: u64 = 12 << 20;
 const MAX_RATIO: u64 = 200;
 const MAX_LAYERS: usize = 3;
 /// Four times what `xz -9` asks for.

@@ -79,8 +79,9 @@ impl Read for Narrowed<'_> {
 
 /// Whole lines as text in which every line end is `\n`, every blank is a space or a tab, and every
 /// minus is `-`. Bytes that are not UTF-8 are read as Windows-1252.
-pub fn normalize(bytes: Vec<u8>) -> String {
-    let is_odd = |byte: u8| matches!(byte, 0x0b..=0x0d | 0x1a | 0x80..);
+pub fn normalize(mut bytes: Vec<u8>) -> String {
+    unify_line_ends(&mut bytes);
+    let is_odd = |byte: u8| matches!(byte, 0x0b | 0x0c | 0x1a | 0x80..);
     // Without an early exit, this loop is vectorised.
     let has_odd = bytes.iter().fold(false, |found, &byte| found | is_odd(byte));
     let text = String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes()));
@@ -99,14 +100,24 @@ pub fn normalize(bytes: Vec<u8>) -> String {
     plain + rest
 }
 
+fn unify_line_ends(bytes: &mut Vec<u8>) {
+    let Some(first) = memchr::memchr(b'\r', bytes) else { return };
+    let (mut kept, mut previous) = (first, 0);
+    for position in first..bytes.len() {
+        let byte = bytes[position];
+        bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
+        kept += usize::from([previous, byte] != *b"\r\n");
+        previous = byte;
+    }
+    bytes.truncate(kept);
+}
+
 fn plain_form(before: &str, odd: char, after: &str) -> Option<char> {
     let is_digit = |character: char| character.is_ascii_digit();
     // A dash in a name such as `10–20` is no minus.
     let signs_a_number =
         || !before.ends_with(is_digit) && after.trim_start_matches('.').starts_with(is_digit);
     match odd {
-        '\r' if after.starts_with('\n') => None,
-        '\r' => Some('\n'),
         // Byte-order marks, zero-width spaces, direction marks and DOS's end of file.
         '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{1a}' => None,
         '\u{2212}' => Some('-'),

@@ -1,17 +1,19 @@
 //! Sorts a file's lines by kind and records what each states. It refuses what is malformed in
 //! itself; what depends on other lines is left to [`resolve`](super::resolve).
 
+mod numeric;
+
+use super::ReadOptions;
 use super::clauses::Clauses;
 use super::dialect::{Mark, Marks};
 use super::header::{Header, MAXSAT};
 use super::notes::{Notes, with_remedy};
 use super::weights::{Numbers, Stated};
-use super::words::{Parsed, Words, integer, is_integer, literal};
-use super::{Dialect, ReadOptions};
+use super::words::{Parsed, Words, integer, is_integer};
 use crate::error::Error;
 use crate::format::text::quoted;
 use crate::number::Weight;
-use crate::problem::{Lit, Problem, Task};
+use crate::problem::{Problem, Task};
 
 /// With more prose than this and no header, the file is something else.
 const MAX_PROSE_LINES: u32 = 1000;
@@ -154,34 +156,35 @@ impl<'a> Scan<'a> {
 
     /// The words after a `c`.
     fn comment(&mut self, mut words: Words<'_>, line: u64) -> Parsed<()> {
-        if words.accept(&["p", "weight"]) {
-            self.marks.add(Mark::Weight, line);
-            self.literal_weight(words, line, "c p weight LITERAL WEIGHT 0")
-        } else if words.accept(&["p", "show"]) {
-            self.marks.add(Mark::Show, line);
-            self.show(words, line)
-        } else if words.accept(&["p"]) {
-            // Arjun's `optshow` is only a hint, and a header may be commented out.
-            let known = ["optshow", "cnf", "wcnf", "pcnf"].iter().any(|key| words.accept(&[key]));
-            if !known && words.take(2).any(is_integer) {
-                self.notes.warn(line, "a `c p` line that is not `weight` or `show` is ignored");
+        let first = words.next().unwrap_or_default();
+        let is = |keyword: &str| first.eq_ignore_ascii_case(keyword);
+        match first {
+            _ if is("p") => self.problem_line(words, line),
+            _ if is("t") => self.task(words, line),
+            _ if is("ind") && words.at_number() => self.show(words, line),
+            _ if is("weights") && words.at_number() => self.weight_list(words, line),
+            _ if is("must") && words.accept("multiply") && words.accept("by") => {
+                self.multiplier(words, line)
             }
-            Ok(())
-        } else if words.accept(&["t"]) {
-            self.task(words, line)
-        } else if words.accept(&["ind"]) {
-            if words.at_number() { self.show(words, line) } else { Ok(()) }
-        } else if words.accept(&["weights"]) {
-            if words.at_number() { self.weight_list(words, line) } else { Ok(()) }
-        } else if words.accept(&["must", "multiply", "by"]) {
-            let Some(word) = words.next().filter(|_| words.at_end()) else {
-                return Err("expected `c MUST MULTIPLY BY NUMBER`".into());
-            };
-            self.multipliers.push((self.numbers.multiplier(word, line, &mut self.notes)?, line));
-            Ok(())
-        } else {
-            Ok(())
+            _ => Ok(()),
         }
+    }
+
+    /// The words after a `c p`.
+    fn problem_line(&mut self, mut words: Words<'_>, line: u64) -> Parsed<()> {
+        if words.accept("weight") {
+            return self.literal_weight(words, line, Mark::Weight);
+        }
+        if words.accept("show") {
+            self.marks.add(Mark::Show, line);
+            return self.show(words, line);
+        }
+        // Arjun's `optshow` is only a hint, and a header may be commented out.
+        let known = ["optshow", "cnf", "wcnf", "pcnf"].iter().any(|keyword| words.accept(keyword));
+        if !known && words.take(2).any(is_integer) {
+            self.notes.warn(line, "a `c p` line that is not `weight` or `show` is ignored");
+        }
+        Ok(())
     }
 
     fn task(&mut self, mut words: Words<'_>, line: u64) -> Parsed<()> {
@@ -217,78 +220,5 @@ impl<'a> Scan<'a> {
             }
         }
         Ok(())
-    }
-
-    fn w_line(&mut self, words: Words<'_>, line: u64) -> Parsed<()> {
-        let is_2020 = self.marks.line(Mark::Header2020).is_some();
-        match self.options.dialect.or(is_2020.then_some(Dialect::Mc2020)) {
-            Some(dialect @ (Dialect::Cw | Dialect::Pbp)) => self.factor(words, dialect, line),
-            Some(Dialect::Mc2020) => {
-                self.marks.add(Mark::Weight2020, line);
-                self.literal_weight(words, line, "w LITERAL WEIGHT 0")
-            }
-            None if words.clone().nth(2).is_some() || words.peek() == Some("0") => {
-                Err("this `w` line is not Cachet's `w VARIABLE PROBABILITY`, and the dialects \
-                     that it may be in cannot be told apart; pass --format cw, --format pbp, or \
-                     --format mc2020 for `w LITERAL WEIGHT 0`"
-                    .into())
-            }
-            _ if words.peek().is_some_and(|word| word.starts_with('-')) => {
-                Err("Cachet's `w` lines weigh variables, not negative literals; pass \
-                     --format mc2020 if each literal has its own weight, and 1 by default"
-                    .into())
-            }
-            _ => {
-                self.marks.add(Mark::CachetWeight, line);
-                self.literal_weight(words, line, "w VARIABLE PROBABILITY")
-            }
-        }
-    }
-
-    fn literal_weight(&mut self, mut words: Words<'_>, line: u64, form: &str) -> Parsed<()> {
-        self.first_weight_line.get_or_insert(line);
-        let (Some(first), Some(second), true) = (words.next(), words.next(), words.at_end()) else {
-            return Err(format!("expected `{form}`"));
-        };
-        let literal = Lit::from_dimacs(literal(first)?);
-        let weight = self.numbers.weight(second, line, &mut self.notes)?;
-        self.weights.push(Stated { literal, weight, line });
-        Ok(())
-    }
-
-    fn weight_list(&mut self, words: Words<'_>, line: u64) -> Parsed<()> {
-        self.first_weight_line.get_or_insert(line);
-        self.marks.add(Mark::WeightList, line);
-        if let Some((_, first)) = self.weight_list {
-            return Err(format!("all weights belong on one `c weights` line, as on line {first}"));
-        }
-        let list = words.map(|word| self.numbers.weight(word, line, &mut self.notes));
-        self.weight_list = Some((list.collect::<Parsed<_>>()?, line));
-        Ok(())
-    }
-
-    /// A `w` line of a `cw` or `pbp` file.
-    fn factor(&mut self, mut words: Words<'_>, dialect: Dialect, line: u64) -> Parsed<()> {
-        self.first_weight_line.get_or_insert(line);
-        let mut weight = |word| self.numbers.weight(word, line, &mut self.notes);
-        let (otherwise, holding) = match (words.next_back(), words.next_back(), words.peek()) {
-            (Some(last), Some(before), Some(_)) => (weight(last)?, weight(before)?),
-            (Some(scale), Some("0"), None) => {
-                self.scales.push(weight(scale)?);
-                return Ok(());
-            }
-            _ => return Err("expected `w LITERALS… WEIGHT WEIGHT` or `w 0 MULTIPLIER`".into()),
-        };
-        if self.clauses.is_open() {
-            return Err("a factor starts here, but the clause before it lacks its final 0".into());
-        }
-        let mut literals = words.map(literal).collect::<Parsed<Vec<i32>>>()?;
-        self.factor_lines += 1;
-        if dialect == Dialect::Pbp || literals.len() == 1 {
-            return self.clauses.add_cube(&literals, holding, otherwise);
-        }
-        self.clauses.add_cube(&literals, holding, Weight::ONE)?;
-        literals[0] = -literals[0];
-        self.clauses.add_cube(&literals, otherwise, Weight::ONE)
     }
 }
