@@ -31,7 +31,7 @@ struct Case {
 
 impl Case {
     fn run(&self, engine: &str) -> Ended {
-        let mut arguments = vec!["count", "-", "--engine", engine];
+        let mut arguments = vec!["count", "-", "--engine", engine, "--timeout", "60"];
         arguments.extend(self.flags.iter().map(String::as_str));
         let text = self.input.replace(" / ", "\n") + "\n";
         run(&arguments, saved(&text, self.saved.as_deref().unwrap_or("utf8")))
