@@ -82,7 +82,7 @@ impl<N: Value> Cache<N> {
     }
 
     /// Adds a component that the cache lacks, evicting others if need be.
-    pub fn insert(&mut self, nodes: &[Chunk], value: N) {
+    pub fn insert(&mut self, nodes: &[Chunk], value: N, limits: &Limits) -> Result<(), Stop> {
         let hash = self.encode(nodes);
         self.keys.extend_from_slice(&self.key);
         let key_end = self.keys.len();
@@ -90,11 +90,12 @@ impl<N: Value> Cache<N> {
         self.clock.0 += 1;
         self.bytes += self.bytes_of(self.entries.len() - 1);
         if !self.make_room() {
-            self.evict();
+            self.evict(limits)
         } else if 2 * self.entries.len() > self.slots.len() {
-            self.reindex();
+            self.reindex(limits)
         } else {
             self.index(self.entries.len() - 1);
+            Ok(())
         }
     }
 
@@ -114,11 +115,12 @@ impl<N: Value> Cache<N> {
     }
 
     /// Halves the cache for good and gives the memory back. Says whether there was any to give.
-    pub fn shrink(&mut self) -> bool {
+    pub fn shrink(&mut self, limits: &Limits) -> Result<bool, Stop> {
         let held = self.reserved;
-        self.evict();
+        self.evict(limits)?;
         (self.budget, self.reserved) = (held / 2, self.bytes);
-        self.memory.resize(self.reserved).is_ok() && self.reserved < held
+        self.memory.resize(self.reserved)?;
+        Ok(self.reserved < held)
     }
 
     /// Writes the key and returns its hash. Each group of words that has any node gets a header:
@@ -171,13 +173,16 @@ impl<N: Value> Cache<N> {
         self.slots[at] = Slot { hash, entry: index as u32 + 1 };
     }
 
-    fn reindex(&mut self) {
+    fn reindex(&mut self, limits: &Limits) -> Result<(), Stop> {
         // The old slots go first, so that the two never take memory together.
         self.slots = Vec::new();
         let slots = (2 * self.entries.len() + 1).next_power_of_two().max(FEWEST_SLOTS);
         self.slots = vec![Slot::default(); slots];
         self.work += 30 * self.entries.len() as u64;
-        (0..self.entries.len()).for_each(|index| self.index(index));
+        (0..self.entries.len()).try_for_each(|index| {
+            self.index(index);
+            poll(index, limits)
+        })
     }
 
     /// Says whether the entries fit, reserving more memory if that is what it takes.
@@ -193,29 +198,37 @@ impl<N: Value> Cache<N> {
 
     /// Keeps half of the reserved bytes: the latest quarter, and the latest of the older entries
     /// that have been found.
-    fn evict(&mut self) {
-        let mut kept = 0;
+    fn evict(&mut self, limits: &Limits) -> Result<(), Stop> {
+        self.work += self.bytes as u64 / 4;
+        self.bytes = 0;
         for index in (0..self.entries.len()).rev() {
-            let with_this = kept + self.bytes_of(index);
+            let with_this = self.bytes + self.bytes_of(index);
             let keep = &mut self.entries[index].found;
             *keep = with_this <= self.reserved / if *keep { 2 } else { 4 };
-            kept = if *keep { with_this } else { kept };
+            self.bytes = if *keep { with_this } else { self.bytes };
+            poll(index, limits)?;
         }
-        let (mut start, mut end) = (0, 0);
-        self.entries.retain_mut(|entry| {
+        let (mut kept, mut start, mut end) = (0, 0, 0);
+        for index in 0..self.entries.len() {
+            let entry = &mut self.entries[index];
             let key = std::mem::replace(&mut start, entry.key_end)..entry.key_end;
-            if entry.found {
+            if std::mem::take(&mut entry.found) {
                 self.keys.copy_within(key.clone(), end);
                 end += key.len();
                 entry.key_end = end;
+                self.entries.swap(kept, index);
+                kept += 1;
             }
-            std::mem::take(&mut entry.found)
-        });
+            poll(index, limits)?;
+        }
+        self.entries.truncate(kept);
+        self.entries.shrink_to_fit();
         self.keys.truncate(end);
         self.keys.shrink_to_fit();
-        self.entries.shrink_to_fit();
-        self.work += self.bytes as u64 / 4;
-        self.bytes = kept;
-        self.reindex();
+        self.reindex(limits)
     }
+}
+
+fn poll(index: usize, limits: &Limits) -> Result<(), Stop> {
+    if index % (1 << 16) == (1 << 16) - 1 { limits.check() } else { Ok(()) }
 }

@@ -2,12 +2,17 @@
 //! equation 1 of Korhonen and Järvisalo.
 
 use super::graph::Graph;
+use super::restarts::Style;
 use super::sets::{Chunk, mask, size};
 use crate::number::Value;
-use crate::problem::Var;
+use crate::problem::{Lit, Var};
 
 /// The most that depth can outweigh the rest by.
 const MOST_PULL: f64 = 1e7;
+/// The activity that a variable gains from a conflict.
+const BUMP: f64 = 10.0;
+/// Activities halve every 256 choices.
+const DECAY: f64 = 0.9973;
 
 pub(super) struct Chooser {
     /// The shown variables of the formula, as a bit set.
@@ -22,8 +27,6 @@ pub(super) struct Chooser {
     activities: Vec<f64>,
     highest_activity: f64,
     scale: f64,
-    decay: f64,
-    bump: f64,
     /// The component in hand, as a bit set that is empty between choices.
     inside: Vec<u64>,
     pub work: u64,
@@ -35,7 +38,7 @@ impl Chooser {
         let count = variables.len().max(1) as f64;
         let pull = (100.0 * (count / f64::from(width.max(1))).exp() / count).min(MOST_PULL);
         let deepest = variables.iter().map(|variable| variable.place.depth).max().unwrap_or(0);
-        let step = (pull / f64::from(deepest.max(1)));
+        let step = pull / f64::from(deepest.max(1));
         let pulls: Vec<f64> = variables.iter().map(|v| -step * f64::from(v.place.depth)).collect();
         let ceiling = |(var, pull)| pull + size(graph.neighbours.row(var)) as f64;
         let ceilings: Vec<f64> = pulls.iter().enumerate().map(ceiling).collect();
@@ -50,8 +53,6 @@ impl Chooser {
             activities: vec![0.0; variables.len()],
             highest_activity: 0.0,
             scale: 1.0,
-            decay: 0.5_f64.powf(1.0 / 128.0),
-            bump: 10.0,
             inside: vec![0; graph.words()],
             work: 0,
         }
@@ -61,14 +62,19 @@ impl Chooser {
     pub fn bump(&mut self, involved: &[Var]) {
         for var in involved {
             if let Some(activity) = self.activities.get_mut(var.index()) {
-                *activity += self.bump / self.scale;
+                *activity += BUMP / self.scale;
                 self.highest_activity = self.highest_activity.max(*activity);
             }
         }
     }
 
-    /// The best variable of a component, unless all are hidden.
-    pub fn choose<N: Value>(&mut self, graph: &Graph<N>, nodes: &[Chunk]) -> Option<Var> {
+    /// The literal to try first in a component, unless all its variables are hidden.
+    pub fn choose<N: Value>(
+        &mut self,
+        graph: &Graph<N>,
+        nodes: &[Chunk],
+        style: Style,
+    ) -> Option<Lit> {
         self.decay();
         nodes.iter().for_each(|chunk| self.inside[chunk.word] = chunk.bits);
         let (mut best, mut best_score) = (None, f64::MIN);
@@ -85,7 +91,7 @@ impl Chooser {
                     let inside =
                         |chunk: &Chunk| (chunk.bits & self.inside[chunk.word]).count_ones();
                     let frequency = neighbours.iter().map(inside).sum::<u32>();
-                    let score = activity + f64::from(frequency) + self.pulls[var];
+                    let score = activity + f64::from(frequency) * style.frequency + self.pulls[var];
                     if score > best_score {
                         (best, best_score) = (Some(Var::new(var)), score);
                     }
@@ -94,11 +100,11 @@ impl Chooser {
         }
         nodes.iter().for_each(|chunk| self.inside[chunk.word] = 0);
         self.work += 20 + 2 * nodes.len() as u64;
-        best
+        best.map(|var| var.literal(style.first_value))
     }
 
     fn decay(&mut self) {
-        self.scale *= self.decay;
+        self.scale *= DECAY;
         if self.scale < 1e-100 {
             // Dropping what has died away keeps clear of slow subnormal numbers.
             let rescale = |activity: f64| Some(activity * self.scale).filter(|&new| new > 1e-9);

@@ -5,7 +5,7 @@
 //! are numbered along the tree decomposition, so that neighbours share words of a bit set.
 
 use super::encode::{Encoding, Variable};
-use super::sets::{Chunk, Rows, mask};
+use super::sets::{Chunk, Rows, mask, members};
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::Value;
 use crate::problem::{Lit, Var};
@@ -20,7 +20,7 @@ pub(super) struct Graph<N> {
     /// By literal: the clause nodes that it satisfies.
     pub satisfied: Rows<Chunk>,
     /// By literal: the other literal, as an index, of each hard binary clause that has it.
-    pub binaries: Rows<u32>,
+    binaries: Rows<u32>,
     /// By clause node, counting from the first.
     clauses: Rows<Lit>,
     /// By node: what it multiplies by once it has no neighbours left. That is a variable's weights
@@ -121,6 +121,35 @@ impl<N: Value> Graph<N> {
 
     pub fn clause(&self, node: usize) -> &[Lit] {
         self.clauses.row(node - 64 * self.variable_words)
+    }
+
+    /// The other literal of each hard binary clause that has this one.
+    pub fn partners(&self, literal: Lit) -> impl Iterator<Item = Lit> {
+        self.binaries.row(literal.index()).iter().map(|&other| Lit::from_index(other as usize))
+    }
+
+    /// The count of a component that is a single clause, on which branching would be quadratic.
+    pub fn count_single_clause(&self, nodes: &[Chunk], solver: &Solver) -> Option<N> {
+        let mut clauses = members(self.divide(nodes).1);
+        let node = clauses.next().filter(|_| clauses.next().is_none())?;
+        let is_open = |literal: &Lit| solver.is_open(literal.var());
+        let literals = self.clause(node).iter().copied().filter(is_open);
+        let mut partners = literals.clone().flat_map(|l| self.partners(l).chain(self.partners(!l)));
+        if partners.any(|partner| is_open(&partner)) {
+            return None;
+        }
+        let is_hidden = |literal: &Lit| self.variables[literal.var().index()].hidden;
+        // The weight of the assignments so far that satisfy the clause, and of the one that does not.
+        let (mut holds, mut fails) = (N::zero(), N::one());
+        for literal in literals.clone().filter(|literal| !is_hidden(literal)) {
+            let free = &self.alone[literal.var().index()];
+            holds = holds.times(free).plus(&fails.times(self.weight(literal)));
+            fails = fails.times(self.weight(!literal));
+        }
+        Some(match literals.clone().any(|literal| is_hidden(&literal)) {
+            true => holds.plus(&fails),
+            false => holds.plus(&fails.times(&self.alone[node])),
+        })
     }
 }
 

@@ -4,7 +4,7 @@
 //! cost that would beat that mean, and is asked less often the more it has declined.
 
 use super::graph::Graph;
-use super::sets::{Chunk, members};
+use super::sets::{Chunk, members, size};
 use crate::limits::Stop;
 use crate::number::Value;
 use crate::problem::{Formula, Kind, Lit, Var};
@@ -18,21 +18,39 @@ const MOST_VARIABLES: usize = 128;
 const SIZE_STEP: usize = 4;
 /// The work of the other counter for each unit of cost, variable and clause.
 const COST_WORK: f64 = 0.3;
-const VARIABLE_WORK: u64 = 400;
-const CLAUSE_WORK: u64 = 60;
-/// A cost that takes some milliseconds.
-const MOST_COST: f64 = (1 << 24) as f64;
+const VARIABLE_WORK: f64 = 400.0;
+const CLAUSE_WORK: f64 = 60.0;
+/// The most work in one offer. Larger tables would leave the processor's cache.
+const MOST_WORK: f64 = 5e6;
+
+/// The searches of one size that come before any offer. The first ones find the cache empty, and
+/// would make searching look dearer than it is.
+const WARM_UP: u32 = 16;
 
 /// What has been seen of components of one size.
 #[derive(Clone, Copy, Debug, Default)]
 struct Record {
     searches: u32,
     search_work: f64,
-    /// How many offers in a row were taken.
     taken: u32,
-    /// How many offers to leave out after the next refusal, and how many are still to leave out.
-    pause: u32,
+    /// Rises with each offer declined, and halves with each one taken.
+    doubt: u32,
+    /// How many offers are still to be left out.
     waiting: u32,
+}
+
+impl Record {
+    fn note_answer(&mut self, taken: bool) {
+        if taken {
+            self.doubt /= 2;
+            self.taken = self.taken.wrapping_add(1);
+            // An occasional search keeps the mean up to date.
+            self.waiting = u32::from(self.taken.is_multiple_of(16));
+        } else {
+            self.waiting = self.doubt / 4;
+            self.doubt = (self.doubt + 1).min(256);
+        }
+    }
 }
 
 pub(super) struct Broker<'a, N> {
@@ -52,8 +70,9 @@ impl<'a, N: Value> Broker<'a, N> {
     /// Notes the work that searching a component took.
     pub fn record_search(&mut self, variables: usize, work: u64) {
         if let Some(record) = self.records.get_mut(variables / SIZE_STEP) {
-            record.searches = (record.searches + 1).min(32);
-            record.search_work += (work as f64 - record.search_work) / f64::from(record.searches);
+            record.searches = record.searches.saturating_add(1);
+            let window = (1 + record.searches / 4).min(16);
+            record.search_work += (work as f64 - record.search_work) / f64::from(window);
         }
     }
 
@@ -69,33 +88,31 @@ impl<'a, N: Value> Broker<'a, N> {
             return Ok(None);
         };
         let record = &mut self.records[variables / SIZE_STEP];
-        let search_work = record.search_work;
-        if search_work < (2 * VARIABLE_WORK * variables as u64) as f64 {
-            return Ok(None);
-        }
-        let clauses = super::sets::size(nodes) - variables;
-        let overhead = VARIABLE_WORK * variables as u64 + CLAUSE_WORK * clauses as u64;
-        if search_work < 2.0 * overhead as f64 {
+        // An offer must promise to halve the work, since it leaves no parts behind in the cache.
+        let allowance = record.search_work / 2.0;
+        let clauses = size(nodes) - variables;
+        let overhead = VARIABLE_WORK * variables as f64 + CLAUSE_WORK * clauses as f64;
+        if record.searches < WARM_UP || allowance < 2.0 * overhead {
             return Ok(None);
         }
         if record.waiting > 0 {
             record.waiting -= 1;
             return Ok(None);
         }
-        let cost = ((search_work - overhead as f64) / COST_WORK).min(MOST_COST);
-        let count = hand_off(&residual(graph, solver, nodes, &mut self.names), cost)?;
-        self.work += overhead;
-        if count.is_some() {
-            self.work += (cost.min((variables as f64).exp2()) * COST_WORK / 4.0) as u64;
-            record.pause /= 2;
-            record.taken += 1;
-            // An occasional search keeps the mean up to date.
-            record.waiting = u32::from(record.taken.is_multiple_of(32));
-        } else {
-            record.waiting = record.pause / 4;
-            record.pause = (record.pause + 1).min(256);
+        let formula = residual(graph, solver, nodes, &mut self.names);
+        let most = (allowance - overhead).min(MOST_WORK);
+        // Bidding low first tells roughly what the count has cost.
+        let low_bids = [most / 16.0, most / 4.0].into_iter().filter(|&bid| bid > 2.0 * overhead);
+        for bid in low_bids.chain([most]) {
+            self.work += overhead as u64 / 2;
+            if let Some(count) = hand_off(&formula, bid / COST_WORK)? {
+                self.work += (overhead + bid) as u64 / 2;
+                record.note_answer(true);
+                return Ok(Some(count));
+            }
         }
-        Ok(count)
+        record.note_answer(false);
+        Ok(None)
     }
 }
 
@@ -116,9 +133,7 @@ fn residual<N: Value>(
     let rename = |literal: Lit| names[literal.var().index()].literal(literal.value());
     for first in members(variables).flat_map(|var| [false, true].map(|v| Var::new(var).literal(v)))
     {
-        let others = graph.binaries.row(first.index()).iter();
-        let others = others.map(|&other| Lit::from_index(other as usize));
-        for second in others.filter(|other| *other > first && is_open(other)) {
+        for second in graph.partners(first).filter(|other| *other > first && is_open(other)) {
             formula.factors.push(Kind::Clause, [first, second].map(rename), []);
         }
     }

@@ -153,9 +153,9 @@ impl Tree {
         Ok(Rooted { ranks, parents, ends })
     }
 
-    /// The centroid and the size of the piece of unranked nodes around `start`.
-    fn centroid(&self, start: usize, ranks: &[usize]) -> (usize, usize) {
-        // Each node, with the index in this list of the one that it was reached from.
+    /// The unranked nodes around `start`, nearest first, each with the index in this list of the one
+    /// that it was reached from.
+    fn piece(&self, start: usize, ranks: &[usize]) -> Vec<(usize, usize)> {
         let mut piece = vec![(start, 0)];
         let mut at = 0;
         while let Some(&(node, from)) = piece.get(at) {
@@ -166,6 +166,12 @@ impl Tree {
             );
             at += 1;
         }
+        piece
+    }
+
+    /// The centroid and the size of the piece around `start`.
+    fn centroid(&self, start: usize, ranks: &[usize]) -> (usize, usize) {
+        let piece = self.piece(start, ranks);
         let mut below: Vec<usize> = piece.iter().map(|&(node, _)| self.weights[node]).collect();
         for at in (1..piece.len()).rev() {
             below[piece[at].1] += below[at];

@@ -13,6 +13,7 @@ mod encode;
 mod graph;
 mod handoff;
 mod layout;
+mod restarts;
 mod sets;
 mod split;
 mod tables;
@@ -26,6 +27,7 @@ use self::choose::Chooser;
 use self::encode::Encoding;
 use self::graph::Graph;
 use self::handoff::Broker;
+use self::restarts::Restarts;
 use self::sets::{Chunk, members};
 use self::split::{Component, Splitter};
 use crate::limits::{Limits, Reservation, Stop};
@@ -86,6 +88,7 @@ pub(crate) struct Search<'a, N> {
     cache: Cache<N>,
     chooser: Chooser,
     broker: Broker<'a, N>,
+    restarts: Restarts,
     frames: Vec<Frame<N>>,
     /// For each open branch, the parts still to count, with the smallest last.
     parts: Vec<Component>,
@@ -113,6 +116,7 @@ impl<'a, N: Value> Search<'a, N> {
             cache: Cache::new(settings.cache_bytes.min(limits.available() / 4 * 3), limits)?,
             chooser: Chooser::new(&graph, elimination.width()),
             broker: Broker::new(settings.hand_off, graph.variables.len()),
+            restarts: Restarts::for_width(elimination.width()),
             graph,
             solver,
             splitter,
@@ -122,21 +126,26 @@ impl<'a, N: Value> Search<'a, N> {
             memory: limits.reserve(0)?,
         };
         search.push_frame(whole, None);
-        search.factors.push(constant);
-        if search.solver.is_refuted() {
+        if constant.is_zero() || search.solver.is_refuted() {
             search.factors.push(N::zero());
-        } else if !search.factors[0].is_zero() {
+        } else {
+            search.factors.push(constant);
             search.split(0);
             search.solver.decide(dummy.literal(true));
         }
         Ok(search)
     }
 
-    /// Searches on for about `work` nanoseconds. Gives the formula's count once it is known.
+    /// Searches on for about `work` nanoseconds. Gives the formula's count once it is known. After
+    /// an error the search cannot go on.
     pub fn run(&mut self, work: u64, limits: &Limits) -> Result<Option<N>, Stop> {
         let end = self.work().saturating_add(work);
         loop {
             self.poll(limits)?;
+            let (work, frames, parts) = (self.work(), &self.frames[1..], &self.parts);
+            if !frames.is_empty() && self.restarts.is_due(work, || fraction_done(frames, parts)) {
+                self.restart();
+            }
             let pause = end.min(self.work() + POLL);
             loop {
                 if let Some(count) = self.step(end, limits)? {
@@ -164,20 +173,7 @@ impl<'a, N: Value> Search<'a, N> {
     /// An estimate, from 0 to 1, that takes both branches of a variable to be equally hard. The cache
     /// makes later branches easier, so it tends to be low.
     pub fn fraction_done(&self) -> f64 {
-        let (mut done, mut share) = (0.0, 1.0);
-        for (frame, below) in self.frames.iter().zip(&self.frames[1..]) {
-            if frame.literal.is_some() && !frame.first.as_ref().is_some_and(N::is_zero) {
-                share /= 2.0;
-                done += if frame.first.is_some() { share } else { 0.0 };
-            }
-            let waiting = self.parts[frame.start.parts..below.start.parts].iter();
-            let waiting: usize = waiting.map(|part| part.variables).sum();
-            let finished = frame.variables - waiting - below.component.variables;
-            share /= frame.variables.max(1) as f64;
-            done += share * finished as f64;
-            share *= below.component.variables as f64;
-        }
-        done
+        fraction_done(&self.frames, &self.parts)
     }
 
     fn poll(&mut self, limits: &Limits) -> Result<(), Stop> {
@@ -185,7 +181,7 @@ impl<'a, N: Value> Search<'a, N> {
             + self.frames.len() * size_of::<Frame<N>>()
             + self.solver.bytes();
         while let Err(stop) = self.memory.resize(bytes) {
-            if !self.cache.shrink() {
+            if !self.cache.shrink(limits)? {
                 return Err(stop);
             }
         }
@@ -209,14 +205,12 @@ impl<'a, N: Value> Search<'a, N> {
         if is_zero && (unproven > 1 || self.parts.len() > start.parts) {
             self.cache.take_back(mark);
         }
-        self.parts.truncate(start.parts);
         let count = self.take_product(start.factors);
+        self.unwind(start);
         let Some(literal) = literal else {
             self.factors.push(count.clone());
             return Ok(Some(count));
         };
-        self.solver.rewind(start.level, start.trail);
-        self.splitter.truncate(start.chunks);
         match self.top().first.take() {
             None => {
                 self.top().first = Some(count);
@@ -225,57 +219,78 @@ impl<'a, N: Value> Search<'a, N> {
             Some(first) => {
                 let Frame { component, .. } = self.frames.pop().expect("it was on top");
                 self.broker.record_search(component.variables, self.work() - start.work);
-                self.settle(&component, first.plus(&count));
+                self.settle(&component, first.plus(&count), limits)?;
             }
         }
         Ok(None)
     }
 
+    /// Returns the trail and the stacks to where a frame found them.
+    fn unwind(&mut self, start: Heights) {
+        self.solver.rewind(start.level, start.trail);
+        self.splitter.truncate(start.chunks);
+        self.parts.truncate(start.parts);
+        self.factors.truncate(start.factors);
+    }
+
+    /// Puts back the part of the whole formula that is being counted. The learnt clauses stay.
+    fn restart(&mut self) {
+        let first = self.frames.drain(1..).next();
+        if let Some(Frame { component, start, mark, .. }) = first {
+            self.cache.take_back(mark);
+            self.unwind(start);
+            self.parts.push(component);
+        }
+    }
+
     /// Takes on the part at the top of the stack, unless the work reaches `end` first.
     fn enter(&mut self, part: Component, end: u64, limits: &Limits) -> Result<(), Stop> {
+        let Self { graph, solver, .. } = self;
         let nodes = self.splitter.nodes(&part);
-        if let Some(count) = self.cache.get(nodes) {
-            let is_zero = count.is_zero();
-            self.factors.push(count.clone());
+        let known = graph.count_single_clause(nodes, solver);
+        if let Some(count) = known.or_else(|| self.cache.get(nodes).cloned()) {
+            self.top().unproven += usize::from(count.is_zero());
+            self.factors.push(count);
             self.parts.pop();
-            self.top().unproven += usize::from(is_zero);
             return Ok(());
         }
-        let count = match self.chooser.choose(&self.graph, nodes) {
-            Some(var) => {
-                match self.broker.offer(&self.graph, &self.solver, nodes, part.variables)? {
-                    Some(count) => count,
-                    None => {
-                        self.parts.pop();
-                        self.top().unproven += 1;
-                        self.push_frame(part, Some(var.literal(true)));
-                        self.branch(var.literal(true));
-                        return Ok(());
-                    }
-                }
-            }
-            None => {
-                let variables = members(self.graph.divide(nodes).0).map(Var::new);
-                // Enough to get on, however thinly the caller slices the work.
-                let budget =
-                    end.saturating_sub(self.work()).max(POLL + 1000 * part.variables as u64);
-                match self.solver.solve_among(variables, budget, limits)? {
-                    Outcome::Satisfiable => N::one(),
-                    Outcome::Unsatisfiable => N::zero(),
-                    Outcome::Unknown => return Ok(()),
-                }
-            }
+        let literal = self.chooser.choose(graph, nodes, self.restarts.style());
+        let count = match literal {
+            Some(_) => self.broker.offer(graph, solver, nodes, part.variables)?,
+            None => match self.decide_hidden(&part, end, limits)? {
+                Outcome::Satisfiable => Some(N::one()),
+                Outcome::Unsatisfiable => Some(N::zero()),
+                Outcome::Unknown => return Ok(()),
+            },
         };
         self.parts.pop();
         self.top().unproven += 1;
-        self.settle(&part, count);
+        if let Some(count) = count {
+            self.settle(&part, count, limits)?;
+        } else if let Some(literal) = literal {
+            self.push_frame(part, Some(literal));
+            self.branch(literal);
+        }
         Ok(())
     }
 
+    /// Whether a part with no shown variable is satisfiable.
+    fn decide_hidden(
+        &mut self,
+        part: &Component,
+        end: u64,
+        limits: &Limits,
+    ) -> Result<Outcome, Stop> {
+        let variables = members(self.graph.divide(self.splitter.nodes(part)).0).map(Var::new);
+        // Enough to get on, however thinly the caller slices the work.
+        let budget = end.saturating_sub(self.work()).max(POLL + 1000 * part.variables as u64);
+        self.solver.solve_among(variables, budget, limits)
+    }
+
     /// Caches the count of a part, and multiplies the open branch by it.
-    fn settle(&mut self, part: &Component, count: N) {
-        self.cache.insert(self.splitter.nodes(part), count.clone());
-        self.factors.push(count);
+    fn settle(&mut self, part: &Component, count: N, limits: &Limits) -> Result<(), Stop> {
+        self.factors.push(count.clone());
+        self.cache.insert(self.splitter.nodes(part), count, limits)
     }
 
     fn push_frame(&mut self, component: Component, literal: Option<Lit>) {
@@ -328,10 +343,28 @@ impl<'a, N: Value> Search<'a, N> {
 
     /// Removes the factors from position `from` on, and multiplies them.
     fn take_product(&mut self, from: usize) -> N {
-        self.splitter.work += 10 * (self.factors.len() - from) as u64;
+        self.splitter.work += 40 + 10 * (self.factors.len() - from) as u64;
         match self.factors.len() - from {
             ..256 => self.factors.drain(from..).reduce(|a, b| a.times(&b)).unwrap_or_else(N::one),
             _ => N::product(self.factors.split_off(from)),
         }
     }
+}
+
+/// How much of the first frame's component has been counted.
+fn fraction_done<N: Value>(frames: &[Frame<N>], parts: &[Component]) -> f64 {
+    let (mut done, mut share) = (0.0, 1.0);
+    for (frame, below) in frames.iter().zip(&frames[1..]) {
+        if frame.literal.is_some() && !frame.first.as_ref().is_some_and(N::is_zero) {
+            share /= 2.0;
+            done += if frame.first.is_some() { share } else { 0.0 };
+        }
+        let waiting = parts[frame.start.parts..below.start.parts].iter();
+        let waiting: usize = waiting.map(|part| part.variables).sum();
+        let finished = frame.variables - waiting - below.component.variables;
+        share /= frame.variables.max(1) as f64;
+        done += share * finished as f64;
+        share *= below.component.variables as f64;
+    }
+    done
 }

@@ -1,19 +1,22 @@
 //! Splits a component into what is left of it after a branch.
 //!
-//! The component was connected, so each new part has a seed: a neighbour of a node that went. A
-//! flood from a seed either runs dry, and has found a part, or meets the bulk, which is the first
-//! flood that grew large. Whatever no flood reached belongs to the bulk, so the work follows the
-//! size of the change and not that of the component.
+//! The component was connected, so each new part has a seed: a neighbour of a node that went. The
+//! flood from the first seed is the bulk. The flood from each later seed races it until the two
+//! meet and merge, or one runs dry and has found a part. Whatever no flood reached belongs to the
+//! bulk, so the work follows the size of the change and of the smaller parts.
 
 use std::ops::Range;
 
 use super::graph::Graph;
-use super::sets::{Chunk, size};
+use super::sets::{Chunk, members, size};
 use crate::number::Value;
 use crate::problem::Lit;
 
-/// How many nodes a flood expands before it is taken for the bulk.
-const BULK: usize = if cfg!(test) { 3 } else { 12 };
+/// The two floods, as indices.
+const BULK: usize = 0;
+const RIVAL: usize = 1;
+/// How many chunks a flood expands in its first turn of a race.
+const FIRST_TURN: usize = 2;
 
 /// A connected set of open variables and of clauses that are not yet satisfied.
 #[derive(Clone, Debug)]
@@ -27,17 +30,50 @@ pub(super) struct Component {
 #[derive(Clone, Copy, Debug, Default)]
 struct Word {
     unreached: u64,
-    bulk: u64,
+    /// By flood.
+    reached: [u64; 2],
     seeds: u64,
-    gathered: u64,
+}
+
+/// The nodes that a breadth-first search has reached. Its buffer has room for all nodes and one more.
+struct Flood {
+    buffer: Vec<Chunk>,
+    length: usize,
+    expanded: usize,
+}
+
+/// Why a flood paused.
+enum Pause {
+    Met,
+    Dry,
+    TurnOver,
+}
+
+impl Flood {
+    fn chunks(&self) -> &[Chunk] {
+        &self.buffer[..self.length]
+    }
+
+    fn clear(&mut self) {
+        (self.length, self.expanded) = (0, 0);
+    }
+
+    /// Takes those of the nodes that are unreached, and returns them. It does not branch.
+    #[inline]
+    fn take(&mut self, nodes: Chunk, word: &mut Word) -> u64 {
+        let new = nodes.within(word.unreached);
+        word.unreached ^= new.bits;
+        self.buffer[self.length] = new;
+        self.length += usize::from(new.bits != 0);
+        new.bits
+    }
 }
 
 pub(super) struct Splitter {
     /// A stack of the nodes of all components that are being counted or wait their turn.
     chunks: Vec<Chunk>,
     words: Vec<Word>,
-    /// The nodes that a branch removed, and then those of each flood in turn.
-    queue: Vec<Chunk>,
+    floods: [Flood; 2],
     pub work: u64,
 }
 
@@ -47,7 +83,10 @@ impl Splitter {
         let chunks: Vec<Chunk> = graph.all_nodes().collect();
         let whole = Component { chunks: 0..chunks.len(), variables: graph.variables.len() };
         let words = vec![Word::default(); graph.words()];
-        (Self { chunks, words, queue: Vec::new(), work: 0 }, whole)
+        let buffer = vec![Chunk::default(); graph.alone.len() + 1];
+        let floods =
+            [buffer.clone(), buffer].map(|buffer| Flood { buffer, length: 0, expanded: 0 });
+        (Self { chunks, words, floods, work: 0 }, whole)
     }
 
     #[inline]
@@ -65,7 +104,8 @@ impl Splitter {
     }
 
     /// Sets the `assigned` literals that lie in `parent`, and pushes the parts that remain. The
-    /// literals' weights and the values of lone nodes go to `factors`.
+    /// literals' weights and the values of lone nodes go to `factors`. Only the whole graph may not
+    /// be `connected`.
     pub fn split<N: Value>(
         &mut self,
         graph: &Graph<N>,
@@ -79,7 +119,8 @@ impl Splitter {
             self.words[chunk.word].unreached = chunk.bits;
         }
         self.remove(graph, assigned, factors);
-        if connected && 2 * size(&self.queue) < parent.variables {
+        // After a large change it is quicker to take every variable for a seed.
+        if connected && 3 * self.floods[RIVAL].length < parent.variables {
             self.sow_around_removed(graph);
         } else {
             for chunk in &self.chunks[parent.chunks.clone()] {
@@ -87,44 +128,41 @@ impl Splitter {
             }
         }
 
-        let mut has_bulk = false;
+        self.floods.iter_mut().for_each(Flood::clear);
         for at in parent.chunks.clone() {
             let word = self.chunks[at].word;
             loop {
                 let Word { seeds, unreached, .. } = self.words[word];
                 let Some(seed) = Chunk { word, bits: seeds & unreached }.next() else { break };
-                if !self.flood(graph, seed, if has_bulk { usize::MAX } else { BULK }) {
-                    has_bulk = true;
-                    self.queue.iter().for_each(|chunk| self.words[chunk.word].bulk |= chunk.bits);
-                } else if self.queue.len() > 1 {
-                    parts.push(self.gather_flood(graph));
-                } else if !graph.alone[seed].is_one() {
-                    factors.push(graph.alone[seed].clone());
-                }
+                let start = self.chunks.len();
+                self.race(graph, seed);
+                self.emit(graph, start, factors, parts);
             }
         }
 
         let start = self.chunks.len();
         for at in parent.chunks.clone() {
             let word = self.chunks[at].word;
-            let Word { unreached, bulk, .. } = std::mem::take(&mut self.words[word]);
-            if unreached | bulk != 0 {
-                self.chunks.push(Chunk { word, bits: unreached | bulk });
+            let Word { unreached, reached, .. } = std::mem::take(&mut self.words[word]);
+            if unreached | reached[BULK] != 0 {
+                self.chunks.push(Chunk { word, bits: unreached | reached[BULK] });
             }
         }
-        if has_bulk {
-            parts.push(self.component_from(graph, start));
-        }
+        self.emit(graph, start, factors, parts);
     }
 
-    /// Takes out the assigned variables and the clauses that they satisfy, and queues them.
+    /// Takes out the assigned variables and the clauses that they satisfy, into the rival's buffer.
     fn remove<N: Value>(&mut self, graph: &Graph<N>, assigned: &[Lit], factors: &mut Vec<N>) {
-        self.queue.clear();
+        let removed = &mut self.floods[RIVAL];
+        removed.clear();
         for &literal in assigned {
+            let var = Chunk::of(literal.var().index());
             // A learnt clause can set a variable of another component.
-            if self.reach(Chunk::of(literal.var().index())) {
+            if removed.take(var, &mut self.words[var.word]) != 0 {
                 let satisfied = graph.satisfied.row(literal.index());
-                satisfied.iter().for_each(|&clauses| _ = self.reach(clauses));
+                for &clauses in satisfied {
+                    removed.take(clauses, &mut self.words[clauses.word]);
+                }
                 self.work += 10 + 3 * satisfied.len() as u64;
                 if graph.weighted[literal.index()] {
                     factors.push(graph.weight(literal).clone());
@@ -133,20 +171,8 @@ impl Splitter {
         }
     }
 
-    /// Queues those of the nodes that are unreached, and says whether there were any.
-    #[inline]
-    fn reach(&mut self, nodes: Chunk) -> bool {
-        let unreached = &mut self.words[nodes.word].unreached;
-        let new = nodes.within(*unreached);
-        *unreached ^= new.bits;
-        if new.bits != 0 {
-            self.queue.push(new);
-        }
-        new.bits != 0
-    }
-
     fn sow_around_removed<N: Value>(&mut self, graph: &Graph<N>) {
-        for node in self.queue.iter().copied().flatten() {
+        for node in members(self.floods[RIVAL].chunks()) {
             let neighbours = graph.neighbours.row(node);
             self.work += 6 + neighbours.len() as u64;
             for chunk in neighbours {
@@ -156,50 +182,100 @@ impl Splitter {
         }
     }
 
-    /// Queues what `seed` is connected to, and says whether that is all of its part. It gives up
-    /// on meeting the bulk, or after expanding `limit` nodes.
+    /// Floods from `seed` until it joins the bulk, or a part is found and its chunks are pushed.
+    fn race<N: Value>(&mut self, graph: &Graph<N>, seed: usize) {
+        let seed = Chunk::of(seed);
+        let word = &mut self.words[seed.word];
+        word.reached[RIVAL] |= self.floods[RIVAL].take(seed, word);
+        let mut turn = FIRST_TURN;
+        while self.floods[BULK].length > 0 {
+            match self.expand::<N, RIVAL>(graph, turn) {
+                Pause::Met => break,
+                Pause::Dry => return self.gather(RIVAL),
+                Pause::TurnOver => {}
+            }
+            match self.expand::<N, BULK>(graph, turn) {
+                Pause::Met => break,
+                Pause::Dry => self.gather(BULK),
+                Pause::TurnOver => turn += turn / 2,
+            }
+        }
+        self.merge();
+    }
+
+    /// Empties the rival into the bulk, keeping the expanded chunks first.
+    fn merge(&mut self) {
+        let [bulk, rival] = &mut self.floods;
+        for (at, &chunk) in rival.chunks().iter().enumerate() {
+            let reached = &mut self.words[chunk.word].reached;
+            *reached = [reached[BULK] | reached[RIVAL], 0];
+            bulk.buffer[bulk.length] = chunk;
+            if at < rival.expanded {
+                bulk.buffer.swap(bulk.expanded, bulk.length);
+                bulk.expanded += 1;
+            }
+            bulk.length += 1;
+        }
+        rival.clear();
+    }
+
+    /// Lets one flood reach the neighbours of up to `turn` of its chunks.
     #[inline]
-    fn flood<N: Value>(&mut self, graph: &Graph<N>, seed: usize, mut limit: usize) -> bool {
-        self.queue.clear();
-        self.reach(Chunk::of(seed));
-        let mut at = 0;
-        while let Some(&nodes) = self.queue.get(at) {
-            at += 1;
+    fn expand<N: Value, const SIDE: usize>(&mut self, graph: &Graph<N>, turn: usize) -> Pause {
+        let (flood, words) = (&mut self.floods[SIDE], &mut self.words[..]);
+        for _ in 0..turn {
+            let Some(&nodes) = flood.chunks().get(flood.expanded) else { return Pause::Dry };
             for node in nodes {
                 let neighbours = graph.neighbours.row(node);
                 self.work += 8 + 3 * neighbours.len() as u64;
                 let mut met = 0;
                 for &chunk in neighbours {
-                    met |= chunk.bits & self.words[chunk.word].bulk;
-                    self.reach(chunk);
+                    let word = &mut words[chunk.word];
+                    met |= chunk.bits & word.reached[1 - SIDE];
+                    word.reached[SIDE] |= flood.take(chunk, word);
                 }
-                limit -= 1;
-                if met != 0 || limit == 0 {
-                    return false;
+                if met != 0 {
+                    return Pause::Met;
                 }
             }
+            flood.expanded += 1;
         }
-        true
+        Pause::TurnOver
     }
 
-    fn gather_flood<N: Value>(&mut self, graph: &Graph<N>) -> Component {
+    /// Empties a flood onto the stack, as a set.
+    fn gather(&mut self, side: usize) {
         let start = self.chunks.len();
-        for &chunk in &self.queue {
-            let gathered = &mut self.words[chunk.word].gathered;
-            if *gathered == 0 {
-                self.chunks.push(chunk);
+        for &Chunk { word, .. } in self.floods[side].chunks() {
+            let bits = std::mem::take(&mut self.words[word].reached[side]);
+            if bits != 0 {
+                self.chunks.push(Chunk { word, bits });
             }
-            *gathered |= chunk.bits;
         }
         self.chunks[start..].sort_unstable_by_key(|chunk| chunk.word);
-        for chunk in &mut self.chunks[start..] {
-            chunk.bits = std::mem::take(&mut self.words[chunk.word].gathered);
-        }
-        self.component_from(graph, start)
+        self.floods[side].clear();
     }
 
-    fn component_from<N: Value>(&self, graph: &Graph<N>, start: usize) -> Component {
-        let variables = size(graph.divide(&self.chunks[start..]).0);
-        Component { chunks: start..self.chunks.len(), variables }
+    /// Makes a part, or a factor if it is a lone node, of the chunks from `start` on.
+    #[inline]
+    fn emit<N: Value>(
+        &mut self,
+        graph: &Graph<N>,
+        start: usize,
+        factors: &mut Vec<N>,
+        parts: &mut Vec<Component>,
+    ) {
+        match self.chunks[start..] {
+            [] => {}
+            [lone] if lone.bits.is_power_of_two() => {
+                factors
+                    .extend(lone.map(|node| &graph.alone[node]).filter(|v| !v.is_one()).cloned());
+                self.chunks.pop();
+            }
+            ref nodes => {
+                let variables = size(graph.divide(nodes).0);
+                parts.push(Component { chunks: start..self.chunks.len(), variables });
+            }
+        }
     }
 }

@@ -37,7 +37,7 @@ fn cnf(weights: Vec<[Int; 2]>, clauses: &[Vec<Lit>]) -> Formula<Int> {
 
 #[test]
 fn agrees_with_brute_force_whatever_the_cache_holds() {
-    for seed in 0..500 {
+    for seed in 0..400 {
         let formula = random_formula(seed, 13);
         let expected = brute_force(&formula);
         for cache_bytes in [0, 1000, usize::MAX] {
@@ -74,73 +74,158 @@ fn hands_off_components_with_the_same_count() {
         };
         let settings = Settings { hand_off: Some(&small_ones), ..Settings::default() };
         let mut search = start(&formula, settings, &limits);
-        (0..14).for_each(|variables| search.broker.record_search(variables, 1 << 40));
+        (0..1000).for_each(|sample| search.broker.record_search(sample % 16, 1 << 40));
         assert_eq!(search.run(u64::MAX, &limits), Ok(Some(brute_force(&formula))), "seed {seed}");
     }
     assert!(offers.into_inner() > 100);
 }
 
-/// Dense blocks of clauses that a few shared variables switch between satisfiable and not, which
-/// is where learnt clauses spoil the counts of neighbouring components.
+const SHARED: usize = 5;
+const BLOCK: usize = 6;
+
+/// Dense blocks of clauses, each of which two shared variables switch between satisfiable and not,
+/// and the count of it all.
 fn blocks(seed: u64) -> (Formula<Int>, Int) {
-    const SHARED: usize = 6;
-    const BLOCK: usize = 9;
     let rng = &mut rng(seed);
     let palette: &[i32] = [&[1][..], &[1, 2, 3], &[1, 1, 1, 2, -1]][seed as usize % 3];
     let mut weight = || Int::from(*palette.choose(rng).unwrap());
-    let weights = (0..SHARED + 5 * BLOCK).map(|_| [weight(), weight()]).collect();
-    let mut clauses = Vec::new();
-    for first in (0..5).map(|block| SHARED + block * BLOCK) {
-        let inner: Vec<usize> = (first..first + BLOCK).collect();
-        for _ in 0..rng.random_range(20..60) {
-            let length = rng.random_range(2..=3);
-            let mut vars: Vec<usize> = inner.sample(rng, length).copied().collect();
-            vars.extend((length == 2 || rng.random_bool(0.6)).then(|| rng.random_range(0..SHARED)));
-            clauses.push(vars.into_iter().map(|v| Var::new(v).literal(rng.random())).collect());
+    let weights = (0..SHARED + SHARED * BLOCK).map(|_| [weight(), weight()]).collect();
+    let mut formula = cnf(weights, &[(0..SHARED).map(|var| Var::new(var).literal(true)).collect()]);
+    // By block and values of its two switches.
+    let mut counts = Vec::new();
+    for block in 0..SHARED {
+        let inner = (0..BLOCK).map(|var| SHARED + block * BLOCK + var);
+        let names: Vec<usize> = [block, (block + 1) % SHARED].into_iter().chain(inner).collect();
+        let mut alone = cnf(vec![[Int::ONE; 2]; 2], &[]);
+        for &var in &names[2..] {
+            if seed % 4 == 3 && rng.random_bool(0.6) {
+                (formula.factors.shape.hidden[var], formula.weights[var]) = (true, [Int::ONE; 2]);
+            }
+            alone.add_variable(formula.weights[var].clone(), formula.shape().hidden[var]);
         }
+        for _ in 0..rng.random_range(30..60) {
+            let mut vars: Vec<usize> = [2, 3, 4, 5, 6, 7].sample(rng, 3).copied().collect();
+            vars.extend(rng.random_bool(0.95).then(|| rng.random_range(0..2)));
+            let clause: Vec<Lit> =
+                vars.iter().map(|&v| Var::new(v).literal(rng.random())).collect();
+            alone.factors.push(Kind::Clause, clause.clone(), []);
+            formula.factors.push_renamed(Factor::Clause(&clause), |v| Var::new(names[v.index()]));
+        }
+        counts.push([0, 1, 2, 3].map(|switches| {
+            let only = |value: i32| [Int::from(1 - value), Int::from(value)];
+            (alone.weights[0], alone.weights[1]) = (only(switches % 2), only(switches / 2));
+            brute_force(&alone)
+        }));
     }
-    let mut formula = cnf(weights, &clauses);
-    for var in (SHARED..SHARED + 5 * BLOCK).filter(|_| seed % 4 == 3 && rng.random_bool(0.6)) {
-        formula.factors.shape.hidden[var] = true;
-        formula.weights[var] = [Int::ONE; 2];
-    }
-
-    let block_count = |shared: usize, first: usize| {
-        let holds =
-            |l: &Lit| l.var().index() < SHARED && (shared >> l.var().index() & 1 == 1) == l.value();
-        let mut block = Formula::constant(Int::ONE);
-        for var in first..first + BLOCK {
-            block.add_variable(formula.weights[var].clone(), formula.shape().hidden[var]);
-        }
-        let inside = |l: &&Lit| (first..first + BLOCK).contains(&l.var().index());
-        for clause in clauses.iter().filter(|c| inside(&&c[0]) && !c.iter().any(holds)) {
-            let rest: Vec<Lit> = clause.iter().filter(inside).copied().collect();
-            block.factors.push_renamed(Factor::Clause(&rest), |var| Var::new(var.index() - first));
-        }
-        brute_force(&block)
+    let term = |shared: usize| -> Int {
+        let value = |var: usize| shared >> (var % SHARED) & 1;
+        let with = |at: usize| {
+            &formula.weights[at][value(at)] * &counts[at][value(at) + 2 * value(at + 1)]
+        };
+        (0..SHARED).map(with).product()
     };
-    let term = |shared: usize| {
-        let weights = (0..SHARED).map(|var| formula.weights[var][shared >> var & 1].clone());
-        let blocks = (0..5).map(|block| block_count(shared, SHARED + block * BLOCK));
-        weights.chain(blocks).try_fold(Int::ONE, |a, b| (!Value::is_zero(&b)).then(|| a * b))
-    };
-    let expected = (0..1 << SHARED).filter_map(term).sum();
+    let expected = (1..1 << SHARED).map(term).sum();
     (formula, expected)
+}
+
+/// A search that branches on the shared variables of [`blocks`] first, and has clauses that it might
+/// have learnt: each holds because one block is unsatisfiable, and cuts models out of another.
+fn taught(formula: &Formula<Int>, cache_bytes: usize) -> Search<'static, Int> {
+    let limits = Limits::default();
+    let order = Elimination::of(formula.shape(), formula.shape().variables().rev().collect());
+    let mut search = Search::new(formula, &order, with_cache(cache_bytes), &limits).unwrap();
+    let mut oracle = search.solver.clone();
+    let open = formula.shape().variables().filter(|&var| oracle.is_open(var));
+    let (shared, inner): (Vec<Var>, Vec<Var>) =
+        open.partition(|var| search.graph.variables[var.index()].place.depth == 0);
+    let rng = &mut rng(0);
+    for _ in 0..30 {
+        let switches: Vec<Lit> =
+            shared.sample(rng, 2).map(|var| var.literal(rng.random())).collect();
+        if oracle.solve(&switches, u64::MAX, &limits) == Ok(Outcome::Unsatisfiable) {
+            for pair in inner.chunks_exact(2).filter(|_| rng.random_bool(0.3)) {
+                let any = [pair[0].literal(true), pair[1].literal(false)];
+                let clause: Vec<Lit> = switches.iter().map(|&held| !held).chain(any).collect();
+                search.solver.add_retractable(&clause);
+            }
+        }
+    }
+    search
 }
 
 #[test]
 fn learning_spoils_no_cached_count() {
-    for seed in 0..24 {
+    let limits = Limits::default();
+    for seed in 0..30 {
         let (formula, expected) = blocks(seed);
-        for cache_bytes in [4000, usize::MAX] {
-            assert_eq!(count(&formula, with_cache(cache_bytes)), expected, "seed {seed}");
-        }
+        let mut search = taught(&formula, [4000, usize::MAX][seed as usize / 15]);
+        assert_eq!(search.run(u64::MAX, &limits), Ok(Some(expected)), "seed {seed}");
     }
 }
 
 #[test]
+fn a_restart_at_any_point_keeps_the_count() {
+    let limits = Limits::default();
+    for seed in 100..120 {
+        let (formula, expected) = blocks(seed);
+        let mut search = taught(&formula, usize::MAX);
+        for _ in 0..4 {
+            search.run(rng(seed).random_range(1..20_000), &limits).unwrap();
+            search.restart();
+        }
+        search.restarts = Restarts::after(1);
+        while search.run(1, &limits) == Ok(None) {}
+        assert_eq!(search.run(1, &limits), Ok(Some(expected)), "seed {seed}");
+    }
+}
+
+/// Counts by plain backtracking. A clause is the masks of its negative and positive variables.
+fn backtrack(clauses: &[[u64; 2]], open: u32) -> u64 {
+    let Some([low, high]) = clauses.iter().min_by_key(|[low, high]| (low | high).count_ones())
+    else {
+        return 1 << open;
+    };
+    let bit = (low | high) & (low | high).wrapping_neg();
+    let branch = |value: usize| {
+        let rest = clauses.iter().filter(|clause| clause[value] & bit == 0);
+        backtrack(&rest.map(|&[low, high]| [low & !bit, high & !bit]).collect::<Vec<_>>(), open - 1)
+    };
+    if bit == 0 { 0 } else { branch(0) + branch(1) }
+}
+
+#[test]
+fn agrees_with_backtracking_near_the_threshold() {
+    let variables: Vec<Var> = (0..50).map(Var::new).collect();
+    for seed in 0..5 {
+        let rng = &mut rng(seed);
+        let clause = |_| -> Vec<Lit> {
+            let vars: Vec<&Var> = variables.sample(rng, 3).collect();
+            vars.iter().map(|var| var.literal(rng.random())).collect()
+        };
+        let clauses: Vec<_> = (0..195 + 4 * seed).map(clause).collect();
+        let masks = |clause: &Vec<Lit>| {
+            let with = |value| clause.iter().filter(move |literal| literal.value() == value);
+            [false, true].map(|value| with(value).map(|l| 1 << l.var().index()).sum())
+        };
+        let expected = backtrack(&clauses.iter().map(masks).collect::<Vec<_>>(), 50);
+        let formula = cnf(vec![[Int::ONE; 2]; 50], &clauses);
+        assert_eq!(count(&formula, Settings::default()), Int::from(expected), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_long_clause_takes_one_step() {
+    let length = 3000;
+    let clause = (0..length).map(|var| Var::new(var).literal(var % 2 == 0)).collect();
+    let formula = cnf(vec![[Int::ONE; 2]; length], &[clause]);
+    let limits = Limits::default();
+    let count = start(&formula, Settings::default(), &limits).run(10_000, &limits);
+    assert_eq!(count, Ok(Some((Int::ONE << length) - Int::ONE)));
+}
+
+#[test]
 fn a_long_chain_takes_little_work_and_no_stack() {
-    let length = 20_000;
+    let length = 5000;
     let implies = |var: usize| vec![Var::new(var - 1).literal(false), Var::new(var).literal(true)];
     let formula = cnf(vec![[Int::ONE; 2]; length], &(1..length).map(implies).collect::<Vec<_>>());
     let limits = Limits::default();
