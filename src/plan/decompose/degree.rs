@@ -9,14 +9,18 @@ use crate::plan::lists::Marks;
 use crate::plan::meter::Meter;
 use crate::plan::queue::Queue;
 
-/// Up to this degree, elimination goes on whatever it has cost.
-const CHEAP_DEGREE: usize = 24;
-
-/// Eliminates vertices by least degree. Once they are costly and `budget` steps are spent, the rest
-/// follow in the order of their degrees at that time.
-pub(super) fn order(graph: &Graph, budget: u64, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
+/// Eliminates vertices by least degree, and says whether that held to the end.
+///
+/// It gives up once the work ahead looks like more than `budget` steps, or many times that is spent.
+/// The rest then follow in the order of their degrees at that time.
+pub(super) fn order(
+    graph: &Graph,
+    budget: u64,
+    meter: &mut Meter,
+) -> Result<(Vec<u32>, bool), Stop> {
     let _memory = meter.limits.reserve(8 * graph.neighbours.size() + 80 * graph.len())?;
-    let end = meter.spent() + budget;
+    let end = meter.spent() + 16 * budget;
+    let last_grade = graph.grades.iter().copied().max().unwrap_or(0);
     let mut lists: Vec<Vec<u32>> = graph.neighbours.iter().map(<[u32]>::to_vec).collect();
     let mut changes = vec![0; graph.len()];
     let mut gone = vec![false; graph.len()];
@@ -27,26 +31,31 @@ pub(super) fn order(graph: &Graph, budget: u64, meter: &mut Meter) -> Result<Vec
     }
 
     let mut order = Vec::with_capacity(graph.len());
-    let mut updating = true;
+    let mut finished = true;
     while let Some(vertex) = queue.pop() {
         order.push(vertex);
-        meter.spend(32)?;
-        if !updating {
-            continue;
-        }
         gone[vertex as usize] = true;
         let mut clique = std::mem::take(&mut lists[vertex as usize]);
+        meter.spend(32 + clique.len())?;
         seen.clear();
         clique.retain(|&other| !gone[other as usize] && seen.insert(other));
-        let complete = order.len() + clique.len() == graph.len();
-        updating = !complete && (clique.len() <= CHEAP_DEGREE || meter.spent() <= end);
-        for &neighbour in clique.iter().filter(|_| updating) {
+        let left = graph.len() - order.len();
+        if clique.len() == left {
+            break;
+        }
+        // In the last grade, degrees seldom fall until only one clique is left.
+        let ahead = (clique.len() as u64).pow(2).saturating_mul(2 * left as u64);
+        if (ahead > budget && graph.grade(vertex) == last_grade) || meter.spent() > end {
+            finished = false;
+            break;
+        }
+        for &neighbour in &clique {
             let at = neighbour as usize;
             let list = &mut lists[at];
             list.extend(&clique);
             changes[at] += clique.len();
             meter.spend(16 + clique.len())?;
-            if list.len() <= 32 + 8 * changes[at] {
+            if list.len() <= 32 + 4 * changes[at] {
                 meter.spend(list.len())?;
                 seen.set(&[neighbour]);
                 list.retain(|&other| !gone[other as usize] && seen.insert(other));
@@ -55,5 +64,9 @@ pub(super) fn order(graph: &Graph, budget: u64, meter: &mut Meter) -> Result<Vec
             }
         }
     }
-    Ok(order)
+    while let Some(vertex) = queue.pop() {
+        meter.spend(32)?;
+        order.push(vertex);
+    }
+    Ok((order, finished))
 }

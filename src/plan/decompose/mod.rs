@@ -14,6 +14,8 @@ mod rounds;
 mod sweep;
 
 use kernel::Kernel;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 use rounds::Rounds;
 
 use super::graph::{Graph, variables};
@@ -65,9 +67,19 @@ impl<'a> Planner<'a> {
     /// Makes a first, greedy order in near-linear time.
     pub fn new(shape: &'a Shape, seed: u64, limits: &Limits) -> Result<Self, Stop> {
         let meter = &mut Meter::new(limits);
-        let budget = 200 * shape.size() as u64 + 1_000_000;
-        let order = degree::order(&Graph::primal(shape, meter)?, budget, meter)?;
-        Ok(Self { shape, best: measure(shape, order), seed, spent: meter.spent(), rounds: None })
+        let graph = Graph::primal(shape, meter)?;
+        let (order, finished) =
+            degree::order(&graph, 100 * shape.size() as u64 + (1 << 24), meter)?;
+        let mut best = measure(shape, order, limits)?;
+        if !finished {
+            // Unless the formula is hopeless, it is a long band, which is what a sweep is best at.
+            let order = sweep::order(&graph, &mut ChaCha8Rng::seed_from_u64(seed), meter)?;
+            let swept = measure(shape, order, limits)?;
+            if swept.cost < best.cost {
+                best = swept;
+            }
+        }
+        Ok(Self { shape, best, seed, spent: meter.spent(), rounds: None })
     }
 
     /// Searches on until the work spent in all reaches `allowance(best cost)`, in nominal seconds
@@ -82,7 +94,7 @@ impl<'a> Planner<'a> {
     }
 
     fn search(&mut self, steps: impl Fn(f64) -> f64, limits: &Limits) -> Result<(), Stop> {
-        let allowed = steps(self.best.cost) as u64;
+        let (allowed, before) = (steps(self.best.cost) as u64, self.spent);
         let rounds = match &mut self.rounds {
             Some(rounds) => rounds,
             // The kernel and a first round take a few times what the first order did.
@@ -103,7 +115,10 @@ impl<'a> Planner<'a> {
                 done => break done,
             }
         };
-        let found = measure(self.shape, rounds.order());
+        if self.spent == before {
+            return outcome.map(drop);
+        }
+        let found = measure(self.shape, rounds.order(), limits)?;
         // A long factor's bag can drown the rest, which diagrams still gain from.
         if found.cost <= self.best.cost * (1.0 + 1e-9) {
             self.best = found;
@@ -117,13 +132,15 @@ impl<'a> Planner<'a> {
 }
 
 /// Measures an order of the primal graph, in which no shown vertex goes before a hidden neighbour.
-fn measure(shape: &Shape, order: Vec<u32>) -> Elimination {
+fn measure(shape: &Shape, order: Vec<u32>, limits: &Limits) -> Result<Elimination, Stop> {
+    limits.check()?;
+    let _memory = limits.reserve(56 * shape.variable_count() + 12 * shape.size())?;
     let mentioned = shape.mentioned();
     let mut order: Vec<Var> = variables(order).filter(|var| mentioned[var.index()]).collect();
     if shape.has_hidden() {
         order.sort_by_key(|&var| !shape.is_hidden(var));
     }
-    Elimination::of(shape, order)
+    Ok(Elimination::of(shape, order))
 }
 
 #[cfg(test)]

@@ -25,6 +25,9 @@ enum Start {
 
 const ATTEMPTS: u64 = 4;
 
+/// A width that no search will bring within reach.
+const HOPELESS: u32 = 2000;
+
 /// Sweeps in one attempt. The cheapest is annealed.
 const MOST_SWEEPS: usize = 16;
 
@@ -74,11 +77,12 @@ impl Rounds {
         self.kernel.extend(&vertices(&self.best.order).collect::<Vec<_>>())
     }
 
-    /// Plays a round of at most about `left` steps and returns those spent, unless that is too few.
+    /// Plays a round of at most about `left` steps and returns those spent, unless that would be of
+    /// no use.
     pub fn play(&mut self, left: u64, limits: &Limits) -> Result<Option<u64>, Stop> {
         let share = left / ATTEMPTS;
         let least = 12 * self.edges.size() as u64;
-        if self.best.order.is_empty() || share < least.max(self.effort / 2) {
+        if !(1..=HOPELESS).contains(&self.best.width()) || share < least.max(self.effort / 2) {
             return Ok(None);
         }
         // The first round only builds orders. Annealing needs some fifty passes to be of use.
@@ -149,6 +153,7 @@ impl Rounds {
 
     fn measure(&self, order: Vec<u32>, meter: &mut Meter) -> Result<Elimination, Stop> {
         meter.spend(8 * self.edges.size())?;
+        let _memory = meter.limits.reserve(56 * order.len() + 12 * self.edges.size())?;
         Ok(Elimination::of(&self.edges, variables(order).collect()))
     }
 }

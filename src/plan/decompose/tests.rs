@@ -74,7 +74,7 @@ fn every_method_keeps_each_vertex_and_the_grades() {
     for seed in 0..60 {
         let graph = &Graph::primal(random_problem(seed, 30).shape(), meter).unwrap();
         let rng = &mut rng(seed);
-        let first = degree::order(graph, seed % 2 * 1000, meter).unwrap();
+        let (first, _) = degree::order(graph, seed % 2 * 1000, meter).unwrap();
         assert_graded_permutation(graph, &first);
         assert_graded_permutation(graph, &sweep::order(graph, rng, meter).unwrap());
         assert_graded_permutation(
@@ -134,7 +134,7 @@ fn annealing_and_goatd_each_beat_the_first_order() {
     let start = vertices(&first.order).collect();
     let annealed = anneal::improve(graph, start, 1_000_000, &mut rng(0), meter).unwrap();
     for order in [annealed, portfolio::order(graph, 0, meter).unwrap().unwrap()] {
-        assert!(measure(&shape, order).cost < first.cost / 2.0);
+        assert!(measure(&shape, order, &limits).unwrap().cost < first.cost / 2.0);
     }
 }
 
