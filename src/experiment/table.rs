@@ -40,8 +40,8 @@ fn inert(cell: &str) -> String {
 pub fn rounded(value: f64) -> String {
     match value {
         f64::INFINITY => "censored".into(),
-        _ if value.fract() == 0.0 => value.to_string(),
-        _ => format!("{value:.*}", (2.0 - value.abs().log10().floor()).max(0.0) as usize),
+        100.0.. => value.round().to_string(),
+        _ => format!("{value:.2e}").parse().unwrap_or(value).to_string(),
     }
 }
 

@@ -56,7 +56,7 @@ pub fn of<'a>(results: &'a Results<'a>) -> Findings {
     }
     for figure in &mut findings.figures {
         figure.panels.retain(|panel| match panel {
-            Panel::Chart(chart) => !chart.series.is_empty(),
+            Panel::Chart(chart) => !chart.is_blank(),
             Panel::Heat(map) => !map.cells.is_empty(),
         });
     }

@@ -17,7 +17,8 @@ pub fn add(runs: &Runs, out: &mut Findings) {
         by_kappa.iter().map(move |(kappa, runs)| chart(runs).titled(format!("κ = {kappa}")))
     };
     let caption = "The width of the plan against ρ. It is one more than a bound on the treewidth.";
-    out.figures.push(Figure::new("width", caption, panels(widths)));
+    let planned = runs.results.study().widths;
+    out.figures.extend(planned.then(|| Figure::new("width", caption, panels(widths))));
 
     let lines = by_kappa.iter().enumerate().map(|(index, (kappa, runs))| {
         Series::new(format!("κ = {kappa}"), Ink::Category(index), Trace::Line, shares(runs, Rho))
@@ -43,8 +44,8 @@ pub fn add(runs: &Runs, out: &mut Findings) {
                 runs.records.len().to_string(),
                 (runs.records.len() - runs.solved()).to_string(),
                 cell(share(&runs, None).map(rounded)),
-                cell(runs.median(Metric::Width).map(rounded)),
-                cell(mean(widths).map(rounded)),
+                cell(runs.median(Metric::Width).filter(|_| planned).map(rounded)),
+                cell(mean(widths).filter(|_| planned).map(rounded)),
             ]);
         }
     }

@@ -17,6 +17,11 @@ impl Chart {
         self.points().flat_map(|point| [point.y, point.spread[0], point.spread[1]])
     }
 
+    /// Whether it has no series, or no height that means anything.
+    pub fn is_blank(&self) -> bool {
+        self.series.is_empty() || self.limit.is_none() && self.heights().all(f64::is_infinite)
+    }
+
     /// The height of infinite values, if there are any.
     pub(super) fn ceiling(&self) -> Option<f64> {
         let highest = self.heights().filter(|y| y.is_finite()).fold(0.0, f64::max);

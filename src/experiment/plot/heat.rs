@@ -6,7 +6,6 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::pen::{self, Area, Drawn, EM, Frame, viridis};
-use super::raster::text_width;
 use super::{HeatMap, Ink};
 
 const BAR_STEPS: i32 = 48;
@@ -14,7 +13,7 @@ const BAR_STEPS: i32 = 48;
 impl HeatMap {
     pub(super) fn draw<B: DrawingBackend>(&self, area: &Area<B>) -> Drawn<B> {
         let colours = self.colour.fit(self.cells.iter().map(|cell| cell.2), 0.0);
-        let widest = colours.ticks().iter().map(|tick| text_width(&tick.1)).max().unwrap_or(0);
+        let widest = pen::widest_label(&colours);
         let (map, bar) = area.split_horizontally(area.dim_in_pixel().0 as i32 - widest - 3 * EM);
         let axes = [&self.x, &self.y].map(|axis| (axis, axis.fit(empty(), 0.0)));
         let frame = Frame::draw(&map, &self.title, axes)?;

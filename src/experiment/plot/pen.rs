@@ -100,6 +100,10 @@ pub fn write_upwards<B: DrawingBackend>(area: &Area<B>, text: &str, at: Pixel) -
     area.draw_text(text, &style.transform(FontTransform::Rotate270), at)
 }
 
+pub fn widest_label(ruler: &Ruler) -> i32 {
+    ruler.ticks().iter().map(|tick| text_width(&tick.1)).max().unwrap_or(0)
+}
+
 /// Where values fall within a panel.
 pub struct Frame {
     rulers: [Ruler; 2],
@@ -114,13 +118,16 @@ impl Frame {
         title: &str,
         [(x_axis, x), (y_axis, y)]: [(&Axis, Ruler); 2],
     ) -> Drawn<B, Self> {
-        let widest = y.ticks().iter().map(|tick| text_width(&tick.1)).max().unwrap_or(0);
+        let (left_side, right_side) = (widest_label(&y).max(3 * EM) + 5 * EM / 2, 3 * EM / 2);
+        let room = area.dim_in_pixel().0 as i32 - left_side - right_side;
+        // Labels that would touch take turns on two rows.
+        let rows = if (widest_label(&x) + EM / 2) * x.ticks().len() as i32 > room { 2 } else { 1 };
         let mut chart = ChartBuilder::on(area)
             .margin(EM / 2)
-            .margin_top(if title.is_empty() { EM } else { 2 * EM })
-            .margin_right(3 * EM / 2)
-            .x_label_area_size(3 * EM + 8)
-            .y_label_area_size(widest.max(3 * EM) + 5 * EM / 2)
+            .margin_top(if title.is_empty() { EM } else { 5 * EM / 2 })
+            .margin_right(right_side)
+            .x_label_area_size((2 + rows) * EM + 8)
+            .y_label_area_size(left_side)
             .build_cartesian_2d(x.clone(), y.clone())?;
         chart
             .configure_mesh()
@@ -128,6 +135,7 @@ impl Frame {
             .axis_style(TEXT.stroke_width(2))
             .set_all_tick_mark_size(9)
             .label_style(type_style())
+            .x_label_formatter(&|_| String::new())
             .x_desc(&x_axis.label)
             .y_desc(&y_axis.label)
             .draw()?;
@@ -137,7 +145,11 @@ impl Frame {
         let top_left = (across.start - left, down.start - top);
         let bottom_right = (across.end - 1 - left, down.end - 1 - top);
         if !title.is_empty() {
-            write(area, title, ((top_left.0 + bottom_right.0) / 2, EM), HPos::Center)?;
+            write(area, title, ((top_left.0 + bottom_right.0) / 2, 3 * EM / 2), HPos::Center)?;
+        }
+        for ((value, label), row) in x.ticks().iter().zip((1..=rows).cycle()) {
+            let across = x.map(value, (top_left.0, bottom_right.0));
+            write(area, label, (across, bottom_right.1 + row * EM), HPos::Center)?;
         }
         Ok(Self { rulers: [x, y], top_left, bottom_right })
     }
