@@ -102,7 +102,9 @@ impl<'a> Tokens<'a> {
     }
 
     fn comment_at(&self, rest: &[u8]) -> Option<(&'static str, &'static str)> {
-        self.syntax.comments.iter().copied().find(|(open, _)| rest.starts_with(open.as_bytes()))
+        let first = *rest.first()?;
+        let opens = |open: &[u8]| open[0] == first && rest.starts_with(open);
+        self.syntax.comments.iter().copied().find(|(open, _)| opens(open.as_bytes()))
     }
 
     /// Moves `start` past the current token, blanks and comments. The end keeps the last line.
