@@ -206,7 +206,7 @@ mod tests {
 
     fn options(seed: u64) -> Options {
         let engines = [Engine::Auto, Engine::Add, Engine::Dense, Engine::Search];
-        let (engine, simplify) = (engines[seed as usize % 4], seed % 3 != 0);
+        let (engine, simplify) = (engines[seed as usize % 4], !seed.is_multiple_of(3));
         Options { engine, simplify, threads: Some(1), ..Options::default() }
     }
 
