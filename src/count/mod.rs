@@ -23,7 +23,7 @@ use crate::sat;
 /// Counts the problem's models, or sums their weights.
 ///
 /// It fails with [`Error::Stopped`] when a limit is reached, with [`Error::Options`] when the
-/// options contradict each other, and with [`Error::Invalid`] when the plan or an assumption does
+/// options contradict each other, and with [`Error::Invalid`] (or [`Error::Input`], for a plan from a file) when the plan or an assumption does
 /// not fit the problem.
 pub fn count(problem: &Problem, options: &Options) -> Result<Answer, Error> {
     Ok(count_observing(problem, options, &[])?.0)

@@ -1,6 +1,7 @@
 //! One pass through simplification, planning and an engine, in one number type.
 
 use super::{Engine, Options};
+use crate::engine::auto::{self, Choice};
 use crate::engine::{self, Method, Number, Report};
 use crate::error::Error;
 use crate::limits::Limits;
@@ -29,7 +30,7 @@ impl Run<'_> {
         let simplifies = options.simplify && self.tree.is_none();
         limits.progress.begin("simplifying");
         if simplifies {
-            formula = simplify::simplify(formula, options.seed, limits)?;
+            formula = simplify::simplify(formula, limits)?;
         } else if self.tree.is_none() {
             simplify::reveal_defined(&mut formula.factors.shape, limits)?;
         }
@@ -45,8 +46,9 @@ impl Run<'_> {
         let planned;
         let tree = match (options.engine, self.tree) {
             (_, Some(tree)) => tree,
-            (Engine::Auto | Engine::Search, None) => {
-                return Ok(engine::auto::count(formula, seed, limits)?);
+            (Engine::Auto, None) => return Ok(auto::count(formula, Choice::Any, seed, limits)?),
+            (Engine::Search, None) => {
+                return Ok(auto::count(formula, Choice::SearchAlone, seed, limits)?);
             }
             (_, None) => {
                 planned = plan::join_tree(shape, &options.heuristics, seed, limits)?;

@@ -14,8 +14,7 @@ pub fn total(lowered: &Lowered<'_>, run: Run<'_>) -> Result<(Count, Report), Err
         return exact(lowered, run).map(|(count, report)| (Count::from_exact(count), report));
     }
     let formula = lowered.formula(|weight| Tagged::from(weight));
-    // No term of the sum passes through more roundings than this.
-    let roundings = 16 * (formula.shape().variable_count() + formula.shape().factor_count() + 8);
+    let roundings = formula.shape().roundings();
     let (mut count, mut report) = run.count(formula, |number| number.rounded)?;
     if lowered.numbers().any(Weight::is_negative) {
         // The error is at most a share of what the terms would come to if none cancelled.

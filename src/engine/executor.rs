@@ -51,11 +51,16 @@ pub(crate) fn execute_on<N: Value, B: Backend<N>>(
 ) -> Result<N, Stop> {
     let join = |node, inputs| backend.join(node, inputs);
     let root = Run::new(tree, &tree.bags(formula.shape()), threads, join, limits).finish()?;
+    Ok(complete(formula, backend.value(root)))
+}
+
+/// The count, from the value at the root of a tree.
+pub(super) fn complete<N: Value>(formula: &Formula<N>, root: N) -> N {
     let mentioned = formula.shape().mentioned();
     let free = formula.shape().variables().filter(|var| !mentioned[var.index()]);
     let mut factors: Vec<N> = free.map(|var| formula.free_weight(var)).collect();
-    factors.extend([formula.multiplier.clone(), backend.value(root)]);
-    Ok(N::product(factors))
+    factors.extend([formula.multiplier.clone(), root]);
+    N::product(factors)
 }
 
 /// What the workers know of one node.

@@ -118,6 +118,17 @@ impl Limits {
         }
     }
 
+    /// These limits with a deadline no later than `timeout` from now.
+    pub fn within(&self, timeout: Duration) -> Self {
+        let own = Instant::now().checked_add(timeout);
+        Self { deadline: own.into_iter().chain(self.deadline).min(), ..self.clone() }
+    }
+
+    /// These limits for work whose progress is not the run's.
+    pub fn unwatched(&self) -> Self {
+        Self { progress: Progress::default(), ..self.clone() }
+    }
+
     /// Bytes of the budget that nobody has reserved.
     pub fn available(&self) -> usize {
         self.memory.saturating_sub(self.reserved.load(Relaxed))

@@ -85,6 +85,12 @@ impl Wide {
         self.mantissa * exp2(exponent / 2) * exp2(exponent - exponent / 2)
     }
 
+    /// The value, which must be a whole number.
+    pub fn to_int(self) -> Int {
+        let shift = (self.exponent - 60).max(0);
+        Int::from(self.shifted(-shift).to_f64() as i64) << shift as usize
+    }
+
     pub fn abs(self) -> Self {
         Self::new(self.mantissa.abs(), self.exponent)
     }

@@ -45,6 +45,11 @@ impl Shape {
         self.literals.len()
     }
 
+    /// No term of the count passes through more roundings than this, in any engine.
+    pub fn roundings(&self) -> usize {
+        16 * (self.variable_count() + self.factor_count() + 8)
+    }
+
     pub fn variables(&self) -> impl DoubleEndedIterator<Item = Var> + Clone + use<> {
         (0..self.variable_count()).map(Var::new)
     }

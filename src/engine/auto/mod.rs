@@ -1,46 +1,51 @@
-//! Chooses among the engines.
+//! Chooses among the engines, for each component, from its measured structure alone.
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::SeedableRng;
+mod forecast;
+mod portfolio;
 
-use super::branch::Small;
-use super::dense::{NANOS_PER_COST, Number};
-use super::{Method, Report};
+use rayon::prelude::*;
+
+pub(crate) use portfolio::Choice;
+use portfolio::Portfolio;
+
+use super::{Number, Report};
 use crate::limits::{Limits, Stop};
-use crate::plan::{JoinTree, Planner};
 use crate::problem::Formula;
 use crate::simplify::components;
 
 pub(crate) fn count<N: Number>(
     formula: Formula<N>,
+    choice: Choice,
     seed: u64,
     limits: &Limits,
 ) -> Result<(N, Report), Stop> {
-    let mut report = Report::default();
-    let mut counts = Vec::new();
-    for (part, _) in components(formula) {
-        let mut planner = Planner::new(part.shape(), seed, limits)?;
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let small = Small::new(&part, limits).filter(|_| planner.best().cost > 1e6);
-        let branching = small.as_ref().map_or(f64::INFINITY, |small| {
-            (0..4).map(|_| small.probe(&mut rng)).sum::<f64>() / 4.0
-        });
-        if branching > planner.best().cost * NANOS_PER_COST / 4.0 {
-            planner.improve(|cost| (cost * NANOS_PER_COST * 1e-9).min(1.0), limits)?;
-        }
-        let best = planner.best();
-        let width = best.width() as usize;
-        let (count, method) = match small {
-            Some(small) if branching < best.cost * NANOS_PER_COST => {
-                (small.count(1.0)?, Method::Branching)
-            }
-            _ => (
-                N::run(&part, &JoinTree::from_order(part.shape(), &best.order), limits)?,
-                Method::Tables,
-            ),
-        };
-        counts.push(count);
-        report = report.merge(Report::new(method, width));
+    if formula.weights.is_empty() && formula.shape().factor_count() == 0 {
+        return Ok((formula.multiplier, Report::default()));
     }
-    Ok((N::product(counts), report))
+    let mut parts = components(formula);
+    // Small parts first: one whose count is zero spares the large ones.
+    parts.sort_by_key(|(part, _)| part.shape().size());
+    let count_part = |part: &Formula<N>| match Portfolio::new(part, choice, seed, limits)
+        .and_then(Portfolio::run)
+    {
+        Ok((count, report)) if count.is_zero() => Err(Ok(report)),
+        outcome => outcome.map_err(Err),
+    };
+    // A large part uses the threads and the memory by itself.
+    let (small, large) =
+        parts.split_at(parts.partition_point(|(part, _)| part.weights.len() <= 20));
+    let small: Result<Vec<_>, _> = small.par_iter().map(|(part, _)| count_part(part)).collect();
+    let all = small.and_then(|mut counted| {
+        large
+            .iter()
+            .try_for_each(|(part, _)| count_part(part).map(|result| counted.push(result)))?;
+        Ok(counted)
+    });
+    match all {
+        Ok(counted) => {
+            let (counts, reports): (Vec<N>, Vec<Report>) = counted.into_iter().unzip();
+            Ok((N::product(counts), reports.into_iter().fold(Report::default(), Report::merge)))
+        }
+        Err(early) => early.map(|report| (N::zero(), report)),
+    }
 }

@@ -4,15 +4,29 @@
 //! satisfies clauses, so the width falls by more than one a level. Memory stays small, and the
 //! branches run on all threads.
 
+mod large;
+mod leaf;
 mod residual;
 mod sketch;
 mod small;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use small::Small;
+pub(super) use large::Brancher;
+pub(super) use residual::CAPACITY;
+pub(crate) use sketch::knob;
+use small::Small;
 
 use super::dense::Number;
 use crate::limits::{Limits, Stop};
 use crate::problem::Formula;
+
+impl<'a> Brancher<'a> {
+    pub fn new(limits: &'a Limits) -> Self {
+        // Tables of this cost stay in cache, and are worth more than the plan that led to them.
+        Self { limits, leaf_cost: sketch::K[0].exp2(), small: CAPACITY }
+    }
+}
 
 /// Counts on tables if the formula is small and a quick plan for it costs at most `max_cost`.
 pub(crate) fn count_if_cheap<N: Number>(
@@ -20,5 +34,18 @@ pub(crate) fn count_if_cheap<N: Number>(
     max_cost: f64,
     limits: &Limits,
 ) -> Result<Option<N>, Stop> {
-    Small::new(formula, limits).map_or(Ok(None), |small| small.count_if_cheap(max_cost))
+    match formula.shape().variable_count() {
+        ..=CAPACITY => Small::new(formula, max_cost, limits).count_without_branching(),
+        _ => Ok(None),
+    }
+}
+
+/// What a value for one of a factor's variables is worth. In a binary clause it may force another.
+#[inline(always)]
+fn worth(variables: u32) -> f64 {
+    match variables {
+        ..=1 => 0.0,
+        2 => sketch::K[3],
+        _ => 1.0,
+    }
 }

@@ -23,7 +23,7 @@ pub struct Term {
     pub scope: Set,
     /// Those that it has as positive literals.
     positive: Set,
-    factor: u32,
+    pub factor: u32,
     pub kind: Kind,
 }
 
@@ -32,13 +32,13 @@ pub struct Residual {
     /// The variables to sum over. All others that a term mentions are assigned.
     pub open: Set,
     /// The assigned variables that are true.
-    truths: Set,
+    pub truths: Set,
     pub terms: Vec<Term>,
 }
 
 impl Residual {
-    /// The whole of a formula with at most [`CAPACITY`] variables, less its multiplier.
-    pub fn new<N: Value>(formula: &Formula<N>) -> Self {
+    /// The whole of a formula with at most [`CAPACITY`] variables, and its constant factor.
+    pub fn new<N: Value>(formula: &Formula<N>) -> (Self, N) {
         let shape = formula.shape();
         let term = |(factor, literals): (usize, &[Lit])| {
             let set = |only_positive: bool| {
@@ -53,7 +53,30 @@ impl Residual {
             }
         };
         let open = shape.variables().fold(0, |set: Set, var| set | 1 << var.index());
-        Self { open, truths: 0, terms: shape.scopes().enumerate().map(term).collect() }
+        let terms = shape
+            .scopes()
+            .enumerate()
+            .filter(|(_, literals)| !literals.is_empty())
+            .map(term)
+            .collect();
+        let constants = formula.factors.iter().filter(|factor| factor.literals().is_empty());
+        let constant = constants.fold(formula.multiplier.clone(), |product, factor| {
+            product.times(&factor.evaluate(|_| false))
+        });
+        (Self { open, truths: 0, terms }, constant)
+    }
+
+    /// The open variables that are true at a point where a clause or an XOR fails.
+    #[inline(always)]
+    pub fn failing_point(&self, term: &Term) -> Set {
+        let left = term.scope & self.open;
+        let holding = term.scope & !left & !(term.positive ^ self.truths);
+        let flipped = if term.kind == Kind::Parity && holding.count_ones() % 2 == 1 {
+            left & left.wrapping_neg()
+        } else {
+            0
+        };
+        left & !term.positive ^ flipped
     }
 
     /// The terms whose open variables are among `variables`, and the others. None may straddle them.
@@ -129,11 +152,9 @@ impl Residual {
             let literals = factor.literals().iter().filter(|literal| is_open(literal)).map(rename);
             match factor {
                 Factor::Parity(_) => {
-                    let holding = term.scope & !self.open & !(term.positive ^ self.truths);
-                    let mut inverted = holding.count_ones() % 2 == 1;
-                    let literals = literals.map(|literal| {
-                        if std::mem::take(&mut inverted) { !literal } else { literal }
-                    });
+                    let point = self.failing_point(term);
+                    let literals = members(term.scope & self.open)
+                        .map(|var| names[var].literal(point >> var & 1 == 0));
                     result.factors.push(Kind::Parity, literals, []);
                 }
                 Factor::Table(all, values) => {

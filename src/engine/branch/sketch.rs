@@ -1,154 +1,175 @@
-//! Plans a small residual formula in microseconds, and picks the variable to branch on.
+//! Plans a small residual formula in microseconds, and says what to do with it.
 
 use arrayvec::ArrayVec;
 use fearless_simd::{Level, dispatch};
 
 use super::residual::{CAPACITY, Residual, Set, members};
-use crate::problem::Kind;
+use crate::problem::{Kind, Var};
 
 pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 pub static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| {
     [
-        knob("K0", 17.0),
+        knob("K0", 16.0),
         knob("K1", 1.0),
         knob("K2", 1.0),
-        knob("K3", 1.5),
-        knob("K4", 0.1),
+        knob("K3", 3.0),
+        knob("K4", 0.3),
         knob("K5", 1.0),
         knob("K6", 0.0),
         knob("K7", 0.0),
     ]
 });
 
-/// The primal graph, with no loops.
-pub struct Graph {
-    vertices: Set,
-    neighbours: [Set; CAPACITY],
+/// A component of up to this many variables is always cheap.
+const CRUMB: u32 = 6;
+
+pub enum Move {
+    /// Eliminate in this order, whose cost is the sum of 2^bag.
+    Tables {
+        order: ArrayVec<u8, CAPACITY>,
+        cost: f64,
+    },
+    /// Count these variables apart from the others.
+    Separate(Set),
+    Branch(Var),
 }
 
-/// A greedy elimination order.
-pub struct Sketch {
-    pub order: ArrayVec<u8, CAPACITY>,
-    /// The sum of 2^bag.
-    pub cost: f64,
-    bags: ArrayVec<Set, CAPACITY>,
+/// Tables if a minimum-degree order costs at most `leaf_cost`. Otherwise, unless it may `divide`,
+/// some other move that means nothing.
+pub fn choose(residual: &Residual, hidden: Set, leaf_cost: f64, divide: bool) -> Move {
+    // The dispatch is for the instructions that count bits, which the baseline of x86-64 lacks.
+    dispatch!(Level::new(), _ => choose_inline(residual, hidden, leaf_cost, divide))
 }
 
 #[inline(always)]
-fn entries(bag: Set) -> f64 {
-    f64::from_bits(u64::from(bag.count_ones() + 1023) << 52)
+fn choose_inline(residual: &Residual, hidden: Set, leaf_cost: f64, divide: bool) -> Move {
+    let mut sketch = Sketch { bags: [0; CAPACITY], order: ArrayVec::new(), cost: 0.0 };
+    for term in &residual.terms {
+        let scope = term.scope & residual.open;
+        for var in members(scope) {
+            sketch.bags[var] |= scope;
+        }
+    }
+    sketch.eliminate(residual.open & hidden, residual.open & !hidden);
+    sketch.eliminate(residual.open & !hidden, 0);
+    if sketch.cost <= leaf_cost {
+        return Move::Tables { order: sketch.order, cost: sketch.cost };
+    }
+    if !divide {
+        return Move::Separate(0);
+    }
+    // A hidden variable's branches combine by "either", which is right only if nothing is shown.
+    let (main, shown) = (sketch.costliest_component(), residual.open & !hidden);
+    if main.count_ones() <= CRUMB {
+        Move::Tables { order: sketch.order, cost: sketch.cost }
+    } else if (residual.open & !main).count_ones() > 2 * CRUMB || (main & shown == 0 && shown != 0)
+    {
+        Move::Separate(main)
+    } else {
+        Move::Branch(sketch.branch_variable(residual, if shown == 0 { main } else { main & shown }))
+    }
 }
 
-impl Graph {
-    pub fn new(residual: &Residual) -> Self {
-        let mut neighbours = [0; CAPACITY];
-        for term in &residual.terms {
-            let scope = term.scope & residual.open;
-            members(scope).for_each(|var| neighbours[var] |= scope);
-        }
-        members(residual.open).for_each(|var| neighbours[var] &= !(1 << var));
-        Self { vertices: residual.open, neighbours }
-    }
+struct Sketch {
+    /// By variable, itself and its neighbours: now, or when it was eliminated.
+    bags: [Set; CAPACITY],
+    order: ArrayVec<u8, CAPACITY>,
+    cost: f64,
+}
 
-    /// The vertices of each connected part.
-    pub fn components(&self) -> impl Iterator<Item = Set> {
-        let mut left = self.vertices;
-        std::iter::from_fn(move || {
-            let (mut reached, mut frontier) = (0, left & left.wrapping_neg());
-            while frontier != 0 {
-                reached |= frontier;
-                frontier =
-                    members(frontier).fold(0, |next, var| next | self.neighbours[var]) & !reached;
-            }
-            left &= !reached;
-            (reached != 0).then_some(reached)
-        })
-    }
-
-    /// Eliminates the hidden variables and then the others, each time the one that adds least.
-    pub fn sketch(self, hidden: Set) -> Sketch {
-        // Only for the instructions that count bits, which the baseline of x86-64 lacks.
-        dispatch!(Level::new(), _ => self.eliminate_all(hidden))
-    }
-
-    #[inline(always)]
-    fn eliminate_all(mut self, hidden: Set) -> Sketch {
-        let mut sketch = Sketch { order: ArrayVec::new(), cost: 0.0, bags: ArrayVec::new() };
-        let (fill, degree) = (K[1] as u32, K[2] as u32);
-        let span = CAPACITY - self.vertices.leading_zeros() as usize;
-        for mut left in [self.vertices & hidden, self.vertices & !hidden] {
-            let mut keys = [u32::MAX; CAPACITY];
-            let mut stale = left;
-            while left != 0 {
-                for var in members(stale & left) {
-                    let around = self.neighbours[var];
-                    let mut missing = 0;
-                    if fill > 0 {
-                        for other in members(around) {
-                            missing += (around & !self.neighbours[other]).count_ones() - 1;
-                        }
-                    }
-                    keys[var] = (fill * missing + degree * around.count_ones()) << 7 | var as u32;
-                }
-                let mut least = u32::MAX;
-                for &key in &keys[..span.next_multiple_of(8)] {
-                    least = least.min(key);
-                }
-                let var = least as usize % CAPACITY;
-                let (around, single): (Set, Set) = (self.neighbours[var], 1 << var);
-                if around | single == left && self.vertices == left {
-                    // What is left is a clique, in which no order is better than another.
-                    for var in members(left) {
-                        sketch.push(var, self.vertices);
-                        self.vertices &= !(1 << var);
-                    }
-                    break;
-                }
-                for other in members(around) {
-                    self.neighbours[other] =
-                        (self.neighbours[other] | around) & !(single | 1 << other);
-                }
-                sketch.push(var, around | single);
-                (keys[var], left, stale) = (u32::MAX, left & !single, around);
-                self.vertices &= !single;
-            }
-        }
-        sketch
-    }
+#[inline(always)]
+fn entries(size: u32) -> f64 {
+    f64::from_bits(u64::from(size + 1023) << 52)
 }
 
 impl Sketch {
+    /// Eliminates `left`, each time a variable of least degree. Those of `later` stay.
     #[inline(always)]
-    fn push(&mut self, var: usize, bag: Set) {
-        self.order.push(var as u8);
-        self.bags.push(bag);
-        self.cost += entries(bag);
+    fn eliminate(&mut self, mut left: Set, later: Set) {
+        let key = |var: usize, bag: Set| (bag.count_ones() << 7) as u16 | var as u16;
+        let mut keys = [u16::MAX; CAPACITY];
+        for var in members(left) {
+            self.bags[var] |= 1 << var;
+            keys[var] = key(var, self.bags[var]);
+        }
+        while left != 0 {
+            let mut least = u16::MAX;
+            for key in keys {
+                least = least.min(key);
+            }
+            let var = usize::from(least) % CAPACITY;
+            let bag = self.bags[var];
+            if bag == left && later == 0 {
+                // What is left is a clique, in which no order is better than another.
+                self.cost += 2.0 * entries(bag.count_ones());
+                for var in members(bag) {
+                    self.order.push(var as u8);
+                    self.bags[var] = left;
+                    left &= left - 1;
+                }
+                return;
+            }
+            self.order.push(var as u8);
+            self.cost += entries(u32::from(least >> 7));
+            keys[var] = u16::MAX;
+            left &= !(1 << var);
+            let alive = left | later;
+            for other in members(bag & left) {
+                self.bags[other] = (self.bags[other] | bag) & alive;
+                keys[other] = key(other, self.bags[other]);
+            }
+            for other in members(bag & later) {
+                self.bags[other] = (self.bags[other] | bag) & alive;
+            }
+        }
+    }
+
+    /// The variables that are connected to the largest bag.
+    #[inline(always)]
+    fn costliest_component(&self) -> Set {
+        let bags = self.order.iter().map(|&var| self.bags[usize::from(var) % CAPACITY]);
+        let mut component: Set = 0;
+        for bag in bags.clone() {
+            component = if bag.count_ones() > component.count_ones() { bag } else { component };
+        }
+        // Up to the root, then down to everything that hangs from it.
+        for bag in bags.clone() {
+            component |= if bag & component != 0 { bag } else { 0 };
+        }
+        for bag in bags.rev() {
+            component |= if bag & component != 0 { bag } else { 0 };
+        }
+        component
     }
 
     /// The candidate that is both in the costly bags and in many clauses. A value for it shrinks
     /// those bags and satisfies those clauses, so the width falls by more than one.
-    pub fn branch_variable(&self, residual: &Residual, candidates: Set) -> usize {
-        let mut burden = [0.0; CAPACITY];
-        let costly = self.bags.iter().filter(|&&bag| entries(bag) * 256.0 > self.cost);
-        for &bag in costly {
-            let size = entries(bag);
-            members(bag).for_each(|var| burden[var] += size);
+    #[inline(always)]
+    fn branch_variable(&self, residual: &Residual, candidates: Set) -> Var {
+        let mut burden = [K[4] as f32; CAPACITY];
+        for &var in &self.order {
+            let bag = self.bags[usize::from(var) % CAPACITY];
+            let share = (entries(bag.count_ones()) / self.cost) as f32;
+            for var in members(if share > 1.0 / 32.0 { bag } else { 0 }) {
+                burden[var] += share;
+            }
         }
         let mut reach = [0.0; CAPACITY];
         for term in &residual.terms {
             let scope = term.scope & residual.open;
-            let worth = match term.kind {
-                Kind::Clause if scope.count_ones() == 2 => K[3],
-                Kind::Clause => 1.0,
-                Kind::Cube if scope.count_ones() == 1 => 0.0,
-                _ => K[5],
-            };
-            members(scope).for_each(|var| reach[var] += worth);
+            let worth = super::worth(scope.count_ones()) as f32;
+            let worth = if term.kind == Kind::Cube { worth.min(K[5] as f32) } else { worth };
+            for var in members(scope) {
+                reach[var] += worth;
+            }
         }
-        let score = |var: usize| (burden[var] / self.cost + K[4]) * (reach[var] + K[6]);
-        let scored = members(candidates).map(|var| (var, score(var)));
-        scored.max_by(|left, right| left.1.total_cmp(&right.1)).map_or(0, |(var, _)| var)
+        let mut best = (-1.0, 0);
+        for var in members(candidates) {
+            let score = burden[var] * reach[var];
+            best = if score > best.0 { (score, var) } else { best };
+        }
+        Var::new(best.1)
     }
 }

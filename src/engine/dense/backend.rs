@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
 
 use super::bucket::{Eliminator, Workspace};
-use super::table::{Entry, Table};
+use super::table::{Entry, Scope, Table};
 use crate::engine::executor::Backend;
-use crate::limits::Stop;
-use crate::plan::Node;
+use crate::limits::{Limits, Stop};
+use crate::plan::{JoinTree, Node};
+use crate::problem::{Formula, Var};
 
 pub struct Tables<'a, N> {
     eliminator: Eliminator<'a, N>,
@@ -18,7 +19,16 @@ pub struct Tables<'a, N> {
 /// A product that has not been multiplied out.
 pub struct Product<N> {
     waiting: BinaryHeap<Waiting<N>>,
-    constants: Vec<N>,
+    pub constants: Vec<N>,
+}
+
+impl<N> Product<N> {
+    pub fn tables(&self) -> impl Iterator<Item = &Table<N>> {
+        self.waiting.iter().filter_map(|waiting| match &waiting.part {
+            Part::Table(table) => Some(&**table),
+            Part::Factor(_) => None,
+        })
+    }
 }
 
 /// A part of a product, ordered so that the one whose first variable goes soonest is greatest.
@@ -53,8 +63,28 @@ impl<N> PartialEq for Waiting<N> {
 impl<N> Eq for Waiting<N> {}
 
 impl<'a, N: Entry> Tables<'a, N> {
-    pub fn new(eliminator: Eliminator<'a, N>) -> Self {
+    pub fn new(
+        formula: &'a Formula<N>,
+        tree: &JoinTree,
+        modulus: Option<u32>,
+        limits: &'a Limits,
+    ) -> Self {
+        let mut eliminator = Eliminator::new(formula, super::order_of(tree), limits);
+        eliminator.modulus = modulus;
         Self { eliminator, workspaces: Mutex::default() }
+    }
+
+    /// These variables in the order that a table needs.
+    pub fn scope_of(&self, mut variables: impl Iterator<Item = Var>) -> Result<Scope, Stop> {
+        let mut scope = Scope::new();
+        variables.try_for_each(|var| self.eliminator.widen(&mut scope, var))?;
+        Ok(scope)
+    }
+
+    pub fn product_of(&self, table: Table<N>) -> Product<N> {
+        let mut product = Product { waiting: BinaryHeap::new(), constants: Vec::new() };
+        self.add_table(&mut product, table);
+        product
     }
 
     fn add_factor(&self, product: &mut Product<N>, factor: usize) {

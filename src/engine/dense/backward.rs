@@ -24,7 +24,8 @@ pub fn count<const MAX: bool>(
     limits: &Limits,
 ) -> Result<Traced<MAX>, Stop> {
     let formula = traced.map_ref(Traced::value);
-    let eliminator = Eliminator::new(&formula, order.iter().copied(), MAX, limits);
+    let mut eliminator = Eliminator::new(&formula, order.iter().copied(), limits);
+    eliminator.maximise = MAX;
     let placement = Placement::new(&eliminator, order.len());
     let mut buckets = Vec::with_capacity(order.len());
     let total = sweep(&eliminator, order, &placement, workspace, |bucket, _| buckets.push(bucket))?;
@@ -132,13 +133,9 @@ impl<const MAX: bool> Backward<'_, MAX> {
     ) -> Result<[f64; 2], Stop> {
         let mut sides = [0.0; 2];
         let mut shares: Vec<&mut [f64]> = shares.iter_mut().map(Buffer::entries_mut).collect();
-        if let Some((weights, _)) = self.eliminator.as_doubles(bucket) {
-            let step = Step {
-                weights,
-                operands: &bucket.operands(),
-                gates: &bucket.gates,
-                maximise: false,
-            };
+        if let Some((weights, _, combine)) = self.eliminator.as_doubles(bucket) {
+            let step =
+                Step { weights, operands: &bucket.operands(), gates: &bucket.gates, combine };
             for (piece, flow) in flow.quads_mut().chunks(PIECE / 4).enumerate() {
                 let [low, high] =
                     workspace.kernel.distribute(&step, piece * PIECE, flow, &mut shares);

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::buffer::Pool;
-use super::kernel::{Gate, Kernel, Operand, Step, pack};
+use super::gate::Gate;
+use super::kernel::{Combine, Kernel, Operand, Step, pack};
 use super::table::{Entries, Entry, Scale, Scope, Table};
 use crate::limits::{Limits, Stop};
 use crate::problem::{Factor, Formula, Lit, Var};
@@ -33,7 +34,9 @@ pub struct Eliminator<'a, N> {
     /// By variable, its place in the order.
     rank: Vec<u32>,
     /// Whether shown variables are maximised out rather than summed.
-    maximise: bool,
+    pub maximise: bool,
+    /// A prime, if only the count's residue is wanted.
+    pub modulus: Option<u32>,
     pub limits: &'a Limits,
 }
 
@@ -51,14 +54,13 @@ impl<'a, N: Entry> Eliminator<'a, N> {
     pub fn new(
         formula: &'a Formula<N>,
         order: impl Iterator<Item = Var>,
-        maximise: bool,
         limits: &'a Limits,
     ) -> Self {
         let mut rank = vec![u32::MAX; formula.shape().variable_count()];
         for (place, var) in order.enumerate() {
             rank[var.index()] = place as u32;
         }
-        Self { formula, rank, maximise, limits }
+        Self { formula, rank, maximise: false, modulus: None, limits }
     }
 
     #[inline]
@@ -109,15 +111,14 @@ impl<'a, N: Entry> Eliminator<'a, N> {
         for factor in factors {
             match self.formula.factors.get(factor) {
                 Factor::Clause(literals) => {
-                    let (side, mask, pattern) = bucket.falsifying(literals);
-                    bucket.gates.push(Gate::subcube(side, mask, pattern));
+                    let (side, point) = bucket.falsifying(literals);
+                    let gate = Gate::clause(side, point);
+                    bucket.gates.push(gate);
                 }
                 Factor::Parity(literals) => {
-                    // It fails an even number of flips away from where no literal holds.
-                    let (side, mask, pattern) = bucket.falsifying(literals);
-                    let odd = pattern.count_ones() % 2 == 1;
-                    bucket.gates.push(Gate::parity(side, mask, odd));
-                    bucket.gates.push(Gate::parity(1 - side, mask, !odd));
+                    let (side, point) = bucket.falsifying(literals);
+                    let gates = Gate::parity(side, point);
+                    bucket.gates.extend(gates);
                 }
                 factor => bucket.tables.push(self.tabulate(factor, pool)?),
             }
@@ -151,17 +152,12 @@ impl<'a, N: Entry> Eliminator<'a, N> {
         bucket: &mut Bucket<N>,
         workspace: &mut Workspace,
     ) -> Result<Table<N>, Stop> {
-        let Some((weights, scale)) = self.as_doubles(bucket) else {
+        let Some((weights, scale, combine)) = self.as_doubles(bucket) else {
             return self.eliminate_numbers(bucket, &mut workspace.pool);
         };
         let mut buffer = workspace.pool.take(bucket.scope.len(), self.limits)?;
         let operands = bucket.operands();
-        let step = Step {
-            weights,
-            operands: &operands,
-            gates: &bucket.gates,
-            maximise: self.maximises(bucket.var),
-        };
+        let step = Step { weights, operands: &operands, gates: &bucket.gates, combine };
         let out = buffer.quads_mut();
         if out.len() * 4 <= PIECE {
             workspace.kernel.eliminate(&step, 0, out);
@@ -182,12 +178,13 @@ impl<'a, N: Entry> Eliminator<'a, N> {
         self.maximise || self.formula.shape().is_hidden(var)
     }
 
-    /// The variable's weights and the result's scale, if the step can run on doubles.
+    /// The variable's weights, the result's scale and how to combine, if doubles can do the step.
     #[inline]
-    pub fn as_doubles(&self, bucket: &mut Bucket<N>) -> Option<([f64; 2], Scale)> {
-        let mut weights = [0.0; 2];
-        let mut own = Scale::convert(&self.formula.weights[bucket.var.index()], &mut weights);
-        own.largest = own.largest.max(weights[0].abs() + weights[1].abs());
+    pub fn as_doubles(&self, bucket: &mut Bucket<N>) -> Option<([f64; 2], Scale, Combine)> {
+        let (weights, own) = match self.formula.shape().is_hidden(bucket.var) {
+            true => ([1.0; 2], Scale::ONE),
+            false => Scale::of_weights(&self.formula.weights[bucket.var.index()]),
+        };
         let bound = |tables: &[Table<N>]| {
             tables.iter().try_fold(own, |bound, table| match table.entries {
                 Entries::Doubles(_, scale) => Some(bound.times(scale)),
@@ -196,10 +193,21 @@ impl<'a, N: Entry> Eliminator<'a, N> {
         };
         let mut scale = bound(&bucket.tables)?;
         if !scale.suits::<N>() {
-            bucket.tables.iter_mut().for_each(Table::tighten);
+            bucket.tables.iter_mut().for_each(|table| table.tighten(self.modulus));
             scale = bound(&bucket.tables)?;
         }
-        scale.suits::<N>().then_some((weights, scale))
+        match self.modulus.map(f64::from) {
+            _ if scale.suits::<N>() && self.maximises(bucket.var) => {
+                Some((weights, scale, Combine::Max))
+            }
+            _ if scale.suits::<N>() => Some((weights, scale, Combine::Sum)),
+            Some(prime) => Some((
+                weights,
+                Scale { largest: prime * prime, ..scale },
+                Combine::SumModulo(prime),
+            )),
+            None => None,
+        }
     }
 
     /// The slow way, for entries past the range or precision of doubles.
@@ -229,7 +237,7 @@ impl<'a, N: Entry> Eliminator<'a, N> {
     #[inline]
     pub fn products(&self, bucket: &Bucket<N>, masks: &[usize], index: usize) -> [N; 2] {
         [0, 1].map(|side| {
-            if bucket.gates.iter().any(|gate| gate.zeroes(side, index)) {
+            if bucket.gates.iter().any(|gate| gate.zeroes(side == 1, index)) {
                 return N::zero();
             }
             let weight = self.formula.weights[bucket.var.index()][side].clone();
@@ -257,18 +265,14 @@ impl<N: Entry> Bucket<N> {
         self.tables.into_iter().for_each(|table| table.recycle(pool));
     }
 
-    /// Where none of the literals hold: the side, then the result's index bits and their values.
+    /// Where none of the literals hold: the side, and the result's index bits with their values.
     #[inline]
-    fn falsifying(&self, literals: &[Lit]) -> (usize, usize, usize) {
-        let (mut side, mut mask, mut pattern) = (0, 0, 0);
-        for literal in literals {
-            let value = usize::from(!literal.value());
-            match self.scope.iter().position(|&var| var == literal.var()) {
-                Some(bit) => (mask, pattern) = (mask | 1 << bit, pattern | value << bit),
-                None => side = value,
-            }
-        }
-        (side, mask, pattern)
+    fn falsifying(&self, literals: &[Lit]) -> (bool, impl Iterator<Item = (u32, bool)>) {
+        let bit = |literal: &Lit| self.scope.iter().position(|&var| var == literal.var());
+        let point = literals
+            .iter()
+            .filter_map(move |literal| Some((bit(literal)? as u32, !literal.value())));
+        (literals.contains(&self.var.literal(false)), point)
     }
 
     /// The result's index bits that a table has.
@@ -292,8 +296,7 @@ impl<N: Entry> Bucket<N> {
         let mut operands = SmallVec::new();
         for table in &self.tables {
             if let Entries::Doubles(buffer, _) = &table.entries {
-                let (low, high) = buffer.entries().split_at(buffer.entries().len() / 2);
-                operands.push(Operand { halves: [low, high], mask: self.mask(table) });
+                operands.push(Operand { entries: buffer.entries(), mask: self.mask(table) });
             }
         }
         operands

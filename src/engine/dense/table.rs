@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::buffer::{Buffer, Pool};
+use super::kernel::residue;
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::{Int, Value, Wide};
 use crate::problem::Var;
@@ -87,9 +88,17 @@ impl Scale {
     #[inline]
     pub fn suits<N: Entry>(self) -> bool {
         match N::EXACT {
-            true => self.largest < (1_u64 << 53) as f64,
+            true => self.largest < (1_u64 << 52) as f64,
             false => self.smallest > 1e-290 && self.largest < 1e290,
         }
+    }
+
+    /// A variable's weights as doubles, with a scale that bounds their sum too.
+    #[inline]
+    pub fn of_weights<N: Entry>(weights: &[N; 2]) -> ([f64; 2], Self) {
+        let mut doubles = [0.0; 2];
+        let scale = Self::convert(weights, &mut doubles);
+        (doubles, Self { largest: scale.largest.max(doubles[0].abs() + doubles[1].abs()), ..scale })
     }
 
     /// Writes `values` as doubles, and says how. They are of use only if that scale suits `N`.
@@ -150,8 +159,16 @@ impl<N: Entry> Table<N> {
     }
 
     /// Replaces the bounds, which drift as steps multiply them, with the entries' true range.
-    pub fn tighten(&mut self) {
+    /// With a `modulus`, it reduces the entries first.
+    pub fn tighten(&mut self, modulus: Option<u32>) {
         let Entries::Doubles(buffer, scale) = &mut self.entries else { return };
+        if let Some(prime) = modulus.map(f64::from) {
+            if scale.largest > prime {
+                buffer.entries_mut().iter_mut().for_each(|entry| *entry = residue(*entry, prime));
+                scale.largest = prime / 2.0 + 1.0;
+            }
+            return;
+        }
         // The bits of a magnitude order as it does, and less one they put zero last.
         let magnitudes = buffer.entries().iter().map(|entry| entry.abs().to_bits());
         let (least, most) = magnitudes.fold((u64::MAX, 0), |(least, most), bits| {

@@ -1,0 +1,73 @@
+//! What tables and branching are expected to take on one component, in nanoseconds on one core.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::SeedableRng;
+
+use crate::engine::Method;
+use crate::engine::branch::Brancher;
+use crate::engine::dense::Number;
+use crate::limits::{Limits, Stop};
+use crate::plan::Elimination;
+use crate::problem::Formula;
+
+/// A first touch of memory, for each byte.
+const NANOS_PER_BYTE: f64 = 0.3;
+
+#[derive(Clone, Copy)]
+pub struct Forecast {
+    pub method: Method,
+    pub nanos: f64,
+}
+
+pub struct Forecaster {
+    rng: ChaCha8Rng,
+    /// The estimates of branching from random paths.
+    probes: Vec<f64>,
+    /// For tables and for branching: what it is known to need at least.
+    floors: [f64; 2],
+}
+
+impl Forecaster {
+    pub fn new(seed: u64) -> Self {
+        Self { rng: ChaCha8Rng::seed_from_u64(seed), probes: Vec::new(), floors: [0.0; 2] }
+    }
+
+    /// Notes that a method needs at least this long. Infinity rules it out.
+    pub fn raise(&mut self, method: Method, nanos: f64) {
+        self.floors[usize::from(method == Method::Branching)] = nanos;
+    }
+
+    /// Follows one more random path of branching, as long as it may come to less than `most`.
+    pub fn probe<N: Number>(
+        &mut self,
+        formula: &Formula<N>,
+        plan: &Elimination,
+        most: f64,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        if self.floors[1].is_finite() {
+            self.probes.push(Brancher::new(limits).probe(formula, plan, most, &mut self.rng)?);
+        }
+        Ok(())
+    }
+
+    /// The mean of the later probes: earlier ones may have followed a worse plan, or given up.
+    pub fn branching(&self) -> f64 {
+        match &self.probes[self.probes.len() / 4..] {
+            [] => f64::INFINITY,
+            later => self.floors[1].max(later.iter().sum::<f64>() / later.len() as f64),
+        }
+    }
+
+    pub fn best<N: Number>(&self, plan: &Elimination, limits: &Limits) -> Forecast {
+        let bytes = N::table_bytes(plan);
+        let tables = match bytes <= limits.available() as f64 {
+            true => self.floors[0].max(N::table_nanos(plan) + bytes * NANOS_PER_BYTE),
+            false => f64::INFINITY,
+        };
+        match self.branching() {
+            nanos if nanos < tables => Forecast { method: Method::Branching, nanos },
+            _ => Forecast { method: Method::Tables, nanos: tables },
+        }
+    }
+}
