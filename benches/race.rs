@@ -214,7 +214,10 @@ fn summarise(rows: &[Vec<Outcome>], counters: usize, timeout: f64) {
         let pairs = times(counter).zip(times(0));
         let logs: Vec<f64> =
             pairs.filter_map(|(theirs, ours)| Some((theirs? / ours?).ln())).collect();
-        format!("{:.2}", (logs.iter().sum::<f64>() / logs.len() as f64).exp())
+        match logs.len() {
+            0 => "-".into(),
+            both => format!("{:.2}", (logs.iter().sum::<f64>() / both as f64).exp()),
+        }
     };
     println!();
     print_row((0..counters).map(solved), &format!("solved, of {}", rows.len()));
