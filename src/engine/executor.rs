@@ -63,6 +63,21 @@ pub(super) fn complete<N: Value>(formula: &Formula<N>, root: N) -> N {
     N::product(factors)
 }
 
+/// By node, the table entries in its bag and in all those below it.
+pub(super) fn subtree_costs(tree: &JoinTree, bags: &[u32]) -> Vec<f64> {
+    let mut costs: Vec<f64> = Vec::with_capacity(bags.len());
+    for (node, &bag) in tree.nodes.iter().zip(bags) {
+        let children = node.children.iter().map(|&child| costs[child as usize]);
+        costs.push(entries(bag) + children.sum::<f64>());
+    }
+    costs
+}
+
+/// 2^`bag`, which stops growing in time for sums to stay finite.
+fn entries(bag: u32) -> f64 {
+    Wide::one().shifted(bag.min(900).into()).to_f64()
+}
+
 /// What the workers know of one node.
 struct Slot<F> {
     parent: Option<u32>,
@@ -100,16 +115,11 @@ impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, 
     fn new(tree: &'a JoinTree, bags: &[u32], threads: usize, join: J, limits: &'a Limits) -> Self {
         let nodes = &tree.nodes[..];
         let root = nodes.len() - 1;
-        let cost = |at: usize| Wide::one().shifted(bags[at].min(900).into()).to_f64();
-        let mut below: Vec<f64> = Vec::with_capacity(nodes.len());
-        for (at, node) in nodes.iter().enumerate() {
-            let children = node.children.iter().map(|&child| below[child as usize]);
-            below.push(cost(at) + children.sum::<f64>());
-        }
+        let below = subtree_costs(tree, bags);
         let slot = |at: usize| Slot {
             parent: None,
             missing: AtomicU32::new(nodes[at].children.len() as u32),
-            share: (cost(at) / below[root]) as f32,
+            share: (entries(bags[at]) / below[root]) as f32,
             result: Mutex::new(None),
         };
         let mut slots: Vec<Slot<F>> = (0..nodes.len()).map(slot).collect();

@@ -2,7 +2,7 @@
 //!
 //! In a table over `variables`, an index has bit `i` set where `variables[i]` is true.
 
-use super::builder::{Builder, ensure_ids, shared};
+use super::builder::{ensure_ids, shared};
 use super::diagram::{Diagram, Id};
 use super::intern::Interner;
 use super::meter::{Halt, Meter};
@@ -37,16 +37,15 @@ impl<N: Value> Diagram<N> {
 
         let reachable = |above: usize| if above == 0 { 1 } else { 2 };
         let mut ids = [0; 2];
-        let ends = (0..2).zip(ends).take(reachable(literals.len()));
-        let mut builder = Builder::with_leaves(ends, shared(&mut ids), interner, meter)?;
+        let (states, end) = (0..reachable(literals.len()), |state: usize| ends[state].clone());
+        let mut diagram = Self::start(states, end, shared(&mut ids), interner, meter)?;
         for (literal, above) in literals.iter().zip((0..literals.len()).rev()) {
-            let below = ids;
+            let (var, states, below) = (literal.var(), 0..reachable(above), ids);
             let children =
                 |state| [false, true].map(|value| below[next(state, value == literal.value())]);
-            let nodes = (0..reachable(above)).map(|state| (state as u32, children(state)));
-            builder.add_level(literal.var(), nodes, shared(&mut ids), interner, meter)?;
+            diagram.graph.add_level(var, states, children, shared(&mut ids), interner, meter)?;
         }
-        builder.finish(meter)
+        diagram.finish(meter)
     }
 
     pub(super) fn of_table(
@@ -61,21 +60,20 @@ impl<N: Value> Diagram<N> {
         meter.claim::<Id>(entries)?;
         let mut ids = vec![0; entries];
         let cells = shared(&mut ids);
-        let values = (0..entries).map(|index| (index as u32, entry(index)));
-        let mut builder = Builder::with_leaves(values, cells, interner, meter)?;
+        let mut diagram = Self::start(0..entries, entry, cells, interner, meter)?;
 
         // Each level halves the array in place, by merging the entries that differ in one bit.
         let mut left = variables.to_vec();
         while let Some(bit) = (0..left.len()).min_by_key(|&bit| ranks.of(left[bit])) {
             let var = left.remove(bit);
-            let nodes = (0..1_usize << left.len()).map(|index| {
+            let children = |index: usize| {
                 let low = index + (index >> bit << bit);
-                (index as u32, [cells[low].get(), cells[low | 1 << bit].get()])
-            });
-            builder.add_level(var, nodes, cells, interner, meter)?;
+                [cells[low].get(), cells[low | 1 << bit].get()]
+            };
+            diagram.graph.add_level(var, 0..1 << left.len(), children, cells, interner, meter)?;
         }
         drop(ids);
-        builder.finish(meter)
+        diagram.finish(meter)
     }
 
     /// Sets every entry of a table over `variables`, which must include the diagram's own.
@@ -96,12 +94,12 @@ impl<N: Value> Diagram<N> {
             .collect();
 
         // A path so far: where it ends, how many levels lie below, and its true and free bits.
-        let mut paths = vec![(self.root(), masks.len(), 0, table.len() - 1)];
+        let mut paths = vec![(self.graph.root(), masks.len(), 0, table.len() - 1)];
         while let Some((mut id, mut height, index, mut free)) = paths.pop() {
             while id as usize >= values.len() {
                 height -= 1;
-                if id >= self.levels[height].first {
-                    let [low, high] = self.children(id);
+                if id >= self.graph.levels[height].first {
+                    let [low, high] = self.graph.children(id);
                     free ^= masks[height];
                     paths.push((high, height, index | masks[height], free));
                     id = low;

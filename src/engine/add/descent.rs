@@ -6,11 +6,10 @@
 use std::ops::Range;
 
 use super::builder::ensure_ids;
-use super::diagram::{Diagram, Id, Pair, ZERO};
+use super::diagram::{Graph, Id, Pair, ZERO};
 use super::intern::Interner;
 use super::meter::{Halt, Meter};
-use super::storage::recycle;
-use crate::number::Value;
+use super::storage::{make_room, recycle};
 use crate::problem::Var;
 
 /// A product that is zero. No other term has a zero in it.
@@ -23,7 +22,7 @@ pub(super) struct Stage {
     /// For each operand, the first id at this stage or above.
     pub firsts: [Id; 2],
     /// The numbers of its states, once they are known.
-    pub states: Range<u32>,
+    pub states: Range<usize>,
 }
 
 /// Asks that `edge` lead to the state with these terms. 12 bytes for one term, and 20 for two.
@@ -43,8 +42,8 @@ pub(super) struct Frontier<const TERMS: usize> {
 }
 
 /// The diagram of states, before it is reduced.
-pub(super) struct Descent<'a, N> {
-    pub operands: [&'a Diagram<N>; 2],
+pub(super) struct Descent<'a> {
+    pub operands: [&'a Graph; 2],
     pub stages: &'a mut [Stage],
     /// State `s` leads to states `edges[2s]` and `edges[2s + 1]`. State 0 is zero, and its first
     /// edge leads to the root.
@@ -54,11 +53,7 @@ pub(super) struct Descent<'a, N> {
 
 /// What a term becomes when a stage's variable is false, and when it is true.
 #[inline(always)]
-pub(super) fn cofactors<N: Value>(
-    operands: [&Diagram<N>; 2],
-    firsts: [Id; 2],
-    Pair(term): Pair,
-) -> [Pair; 2] {
+pub(super) fn cofactors(operands: [&Graph; 2], firsts: [Id; 2], Pair(term): Pair) -> [Pair; 2] {
     let children = |side: usize| match term[side] >= firsts[side] {
         true => operands[side].children(term[side]),
         false => [term[side]; 2],
@@ -95,7 +90,7 @@ impl<const TERMS: usize> Frontier<TERMS> {
     }
 }
 
-impl<N: Value> Descent<'_, N> {
+impl Descent<'_> {
     /// Expands the states of one stage. No edge passes the stage `floor`.
     pub fn expand<const TERMS: usize>(
         &mut self,
@@ -107,12 +102,14 @@ impl<N: Value> Descent<'_, N> {
         let (operands, firsts) = (self.operands, self.stages[height].firsts);
         let first_edge = self.merge(frontier, height, meter)?;
         let mut states = std::mem::take(&mut frontier.states);
+        make_room(&mut frontier.queues[height - 1], 2 * states.len());
         let stages = &*self.stages;
         each_state(&mut states, first_edge, meter, |terms: [Pair; TERMS], edge, queued| {
-            let branches = terms.map(|term| cofactors(operands, firsts, term));
-            for value in 0..2 {
-                let terms = branches.map(|branch| branch[value]);
-                let request = Request { terms, edge: edge + value as u32 };
+            let (mut low, mut high) = (terms, terms);
+            for term in 0..TERMS {
+                [low[term], high[term]] = cofactors(operands, firsts, terms[term]);
+            }
+            for request in [Request { terms: low, edge }, Request { terms: high, edge: edge + 1 }] {
                 if frontier.request(request, stages, floor..height) {
                     *queued += size_of_val(&request);
                 }
@@ -134,6 +131,7 @@ impl<N: Value> Descent<'_, N> {
     ) -> Result<(), Halt> {
         let (operands, firsts) = (self.operands, self.stages[height].firsts);
         let first_edge = self.merge(products, height, meter)?;
+        make_room(&mut sums.queues[height - 1], products.states.len());
         each_state(&mut products.states, first_edge, meter, |[term], edge, queued| {
             let branches = cofactors(operands, firsts, term);
             let terms = [0, 1].map(|value| if wanted[value] { branches[value] } else { NOTHING });
@@ -152,18 +150,19 @@ impl<N: Value> Descent<'_, N> {
     ) -> Result<u32, Halt> {
         let (queue, edges) = (&mut frontier.queues[height], &mut *self.edges);
         ensure_ids(edges.len() / 2 + queue.len())?;
-        let first = (edges.len() / 2) as u32;
-        let requests = queue.iter().map(|request| (request.edge, request.terms));
-        let point = |edge: u32, position| edges[edge as usize] = first + position;
-        self.interner.intern((queue.len(), requests), &mut frontier.states, |_| 0, point, meter)?;
+        let first = edges.len() / 2;
+        let terms = |at: usize| Some(queue[at].terms);
+        let point = |at: usize, state| edges[queue[at].edge as usize] = first as u32 + state;
+        self.interner.intern(0..queue.len(), terms, &mut frontier.states, |_| 0, point, meter)?;
         meter.release::<Request<TERMS>>(queue.len())?;
         recycle(queue);
 
         let count = frontier.states.len();
         meter.claim::<Pair>(count)?;
+        make_room(edges, 2 * count);
         edges.resize(edges.len() + 2 * count, 0);
-        self.stages[height].states = first..first + count as u32;
-        Ok(2 * first)
+        self.stages[height].states = first..first + count;
+        Ok(2 * first as u32)
     }
 }
 

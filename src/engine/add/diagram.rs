@@ -36,30 +36,76 @@ pub(super) struct Level {
     pub first: Id,
 }
 
+/// A diagram without its numbers. Code that needs no more is compiled once for all number types.
+#[derive(Debug)]
+pub(super) struct Graph {
+    pub leaf_count: usize,
+    pub nodes: Vec<Pair>,
+    /// From the bottom up. None is empty.
+    pub levels: Vec<Level>,
+}
+
+impl Graph {
+    pub fn size(&self) -> usize {
+        self.leaf_count + self.nodes.len()
+    }
+
+    pub fn root(&self) -> Id {
+        self.size() as Id - 1
+    }
+
+    /// The children of an inner node.
+    #[inline]
+    pub fn children(&self, id: Id) -> [Id; 2] {
+        self.nodes[id as usize - self.leaf_count].0
+    }
+
+    /// Each level's variable and nodes, from the bottom up.
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = (Var, Range<Id>)> {
+        self.levels.iter().enumerate().map(|(at, level)| {
+            let end = self.levels.get(at + 1).map_or(self.size() as Id, |above| above.first);
+            (level.var, level.first..end)
+        })
+    }
+
+    pub fn reaches_zero(&self) -> bool {
+        self.root() == ZERO || self.nodes.iter().any(|node| node.0.contains(&ZERO))
+    }
+
+    pub fn sizes(&self) -> DiagramSizes {
+        let unused = usize::from(!self.reaches_zero());
+        let (nodes, leaves) = ((self.size() - unused) as u64, (self.leaf_count - unused) as u64);
+        DiagramSizes { peak_nodes: nodes, peak_leaves: leaves, total_nodes: nodes }
+    }
+}
+
 /// A function from assignments to numbers.
 #[derive(Debug)]
 pub(crate) struct Diagram<N> {
     pub(super) leaves: Vec<N>,
-    pub(super) nodes: Vec<Pair>,
-    /// From the bottom up. None is empty.
-    pub(super) levels: Vec<Level>,
+    pub(super) graph: Graph,
     pub(super) memory: Option<Reservation>,
 }
 
 impl<N: Value> Diagram<N> {
     pub fn constant(value: N) -> Self {
-        let leaves = if value.is_zero() { vec![value] } else { vec![N::zero(), value] };
-        Self { leaves, nodes: Vec::new(), levels: Vec::new(), memory: None }
+        Self::of_leaves(if value.is_zero() { vec![value] } else { vec![N::zero(), value] })
+    }
+
+    /// The start of a diagram, with no level yet.
+    pub(super) fn of_leaves(leaves: Vec<N>) -> Self {
+        let graph = Graph { leaf_count: leaves.len(), nodes: Vec::new(), levels: Vec::new() };
+        Self { leaves, graph, memory: None }
     }
 
     /// The function's value, if it depends on no variable.
     pub fn as_constant(&self) -> Option<&N> {
-        self.leaves.last().filter(|_| self.nodes.is_empty())
+        self.leaves.last().filter(|_| self.graph.nodes.is_empty())
     }
 
     /// The variables that the function depends on, from the bottom up.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Var> {
-        self.levels.iter().map(|level| level.var)
+        self.graph.levels.iter().map(|level| level.var)
     }
 
     /// Zero, then the other values that the function takes.
@@ -69,7 +115,7 @@ impl<N: Value> Diagram<N> {
 
     /// The nodes and leaves in store.
     pub fn size(&self) -> usize {
-        self.leaves.len() + self.nodes.len()
+        self.graph.size()
     }
 
     /// Makes something of each leaf, then of each node from its children's, and returns the root's.
@@ -80,41 +126,12 @@ impl<N: Value> Diagram<N> {
         mut node: impl FnMut(Var, T, T) -> T,
     ) -> T {
         let mut made: Vec<T> = self.leaves.iter().map(leaf).collect();
-        for (var, ids) in self.rows() {
-            for [low, high] in ids.map(|id| self.children(id)) {
+        for (var, ids) in self.graph.rows() {
+            for [low, high] in ids.map(|id| self.graph.children(id)) {
                 made.push(node(var, made[low as usize], made[high as usize]));
             }
         }
-        made[self.root() as usize]
-    }
-
-    /// Each level's variable and nodes, from the bottom up.
-    pub(super) fn rows(&self) -> impl DoubleEndedIterator<Item = (Var, Range<Id>)> {
-        self.levels.iter().enumerate().map(|(at, level)| {
-            let end = self.levels.get(at + 1).map_or(self.size() as Id, |above| above.first);
-            (level.var, level.first..end)
-        })
-    }
-
-    pub(super) fn root(&self) -> Id {
-        self.size() as Id - 1
-    }
-
-    /// The children of an inner node.
-    #[inline]
-    pub(super) fn children(&self, id: Id) -> [Id; 2] {
-        self.nodes[id as usize - self.leaves.len()].0
-    }
-
-    pub(super) fn reaches_zero(&self) -> bool {
-        self.root() == ZERO || self.nodes.iter().any(|node| node.0.contains(&ZERO))
-    }
-
-    pub(super) fn sizes(&self) -> DiagramSizes {
-        let unused = u64::from(!self.reaches_zero());
-        let nodes = self.size() as u64 - unused;
-        let peak_leaves = self.leaves.len() as u64 - unused;
-        DiagramSizes { peak_nodes: nodes, peak_leaves, total_nodes: nodes }
+        made[self.graph.root() as usize]
     }
 
     pub(super) fn leaf_bytes(&self) -> usize {

@@ -59,7 +59,7 @@ impl<N: Value> Join<'_, N> {
             let (factor, interner) =
                 (self.formula.factors.get(factor as usize), &mut self.sweep.interner);
             let diagram = Diagram::of_factor(factor, self.ranks, interner, &mut self.meter)?;
-            self.sizes.include(diagram.sizes());
+            self.sizes.include(diagram.graph.sizes());
             add(Operand::Owned(diagram));
         }
         let mut scale = N::product(constants);
@@ -101,7 +101,7 @@ impl<N: Value> Join<'_, N> {
         }
         operands.sort_by_key(|operand| Reverse(operand.leaves().len()));
         let (formula, ranks) = (self.formula, self.ranks);
-        let variables = self.sweep.prepare(operands, ranks);
+        let variables = self.sweep.prepare(operands.map(|operand| &operand.graph), ranks);
 
         let mut tested = variables.clone().peekable();
         let untested = pending.extract_if(.., |&mut var| {
@@ -132,7 +132,7 @@ impl<N: Value> Join<'_, N> {
         drop(variables);
 
         let result = self.sweep.run(operands, &scale, cut, formula, &mut self.meter)?;
-        self.sizes.include(result.sizes());
+        self.sizes.include(result.graph.sizes());
         Ok(result)
     }
 }

@@ -14,6 +14,7 @@ mod join;
 mod meter;
 mod order;
 mod picture;
+mod sink;
 mod storage;
 mod sweep;
 #[cfg(test)]
@@ -23,7 +24,7 @@ pub(crate) use backend::Diagrams;
 pub(crate) use diagram::Diagram;
 pub use picture::draw_diagram;
 #[cfg(feature = "sylvan-bindings")]
-pub(super) use {intern::hash, join::multiply_smallest, order::default_order};
+pub(super) use {intern::hash, join::multiply_smallest, order::arrange};
 
 use super::executor::execute;
 use crate::limits::{Limits, Stop};
@@ -53,12 +54,14 @@ impl DiagramSizes {
 }
 
 /// Runs the tree. `order` lists the variables from the diagrams' root down, if the user chose that.
+/// Without it, the engine chooses an order and may multiply constraints in earlier than planned.
 pub(crate) fn count<N: Value>(
     formula: &Formula<N>,
     tree: &JoinTree,
     order: Option<&[Var]>,
     limits: &Limits,
 ) -> Result<(N, DiagramSizes), Stop> {
-    let diagrams = Diagrams::new(formula, tree, order, limits)?;
-    Ok((execute(formula, tree, &diagrams, limits)?, diagrams.sizes()))
+    let (tree, order) = order::arrange(formula.shape(), tree, order, limits)?;
+    let diagrams = Diagrams::in_order(formula, &order, limits);
+    Ok((execute(formula, &tree, &diagrams, limits)?, diagrams.sizes()))
 }

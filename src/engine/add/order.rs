@@ -1,8 +1,18 @@
-//! The order in which diagrams test variables.
+//! The order in which diagrams test variables, and the tuning of a tree for them.
+//!
+//! Both depend on the formula's structure alone, so runs that differ in weights can be compared.
 
+use std::borrow::Cow;
+
+use super::sink::sink_constraints;
 use crate::limits::{Limits, Stop};
-use crate::plan::JoinTree;
+use crate::plan::{JoinTree, Order, variable_order};
 use crate::problem::{Shape, Var};
+
+/// The diagrams of a tree no wider than this are small however they are made.
+const NARROW: u32 = 10;
+/// From this width, a sweep for each eliminated variable could take quadratic time.
+const HUGE: u32 = 1000;
 
 /// By variable, its place in the order, counted from the leaves up.
 pub(super) struct Ranks(Vec<u32>);
@@ -23,11 +33,48 @@ impl Ranks {
     }
 }
 
+/// The tree to run and the variables from the root down. A user's order leaves the tree as it is.
+pub(crate) fn arrange<'a>(
+    shape: &Shape,
+    tree: &'a JoinTree,
+    order: Option<&'a [Var]>,
+    limits: &Limits,
+) -> Result<(Cow<'a, JoinTree>, Cow<'a, [Var]>), Stop> {
+    if let Some(order) = order {
+        return Ok((Cow::Borrowed(tree), Cow::Borrowed(order)));
+    }
+    let width = width(shape, tree);
+    let order = order_for_width(shape, tree, width, limits)?;
+    let tree = match width {
+        ..=NARROW => Cow::Borrowed(tree),
+        _ => Cow::Owned(sink_constraints(shape, tree, limits)?),
+    };
+    Ok((tree, Cow::Owned(order)))
+}
+
 /// The mentioned variables from the root down, for a user who gave no order.
-pub(crate) fn default_order(
-    _shape: &Shape,
+pub(super) fn default_order(
+    shape: &Shape,
     tree: &JoinTree,
-    _limits: &Limits,
+    limits: &Limits,
 ) -> Result<Vec<Var>, Stop> {
+    order_for_width(shape, tree, width(shape, tree), limits)
+}
+
+/// Maximum cardinality search makes the smallest diagrams of structured formulas. Where that cannot
+/// matter, or a node has very many variables to eliminate, the first to go are put at the bottom.
+fn order_for_width(
+    shape: &Shape,
+    tree: &JoinTree,
+    width: u32,
+    limits: &Limits,
+) -> Result<Vec<Var>, Stop> {
+    if NARROW < width && width < HUGE {
+        return variable_order(shape, Order::Mcs, 0, limits);
+    }
     Ok(tree.nodes.iter().flat_map(|node| &node.eliminated).rev().copied().collect())
+}
+
+fn width(shape: &Shape, tree: &JoinTree) -> u32 {
+    tree.bags(shape).into_iter().max().unwrap_or(0)
 }

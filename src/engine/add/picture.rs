@@ -62,20 +62,20 @@ impl fmt::Display for Dot<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(diagram) = self;
         writeln!(out, "digraph add {{\n  node [shape=circle];")?;
-        for (var, ids) in diagram.rows().rev() {
+        for (var, ids) in diagram.graph.rows().rev() {
             write!(out, "  {{ rank=same;")?;
             for id in ids.clone() {
                 write!(out, " n{id} [label=\"x{}\"];", var.number())?;
             }
             writeln!(out, " }}")?;
             for id in ids {
-                let [low, high] = diagram.children(id);
+                let [low, high] = diagram.graph.children(id);
                 writeln!(out, "  n{id} -> n{low} [style=dashed];\n  n{id} -> n{high};")?;
             }
         }
         write!(out, "  {{ rank=sink;")?;
         for (id, value) in (ZERO..).zip(diagram.leaves()) {
-            if id != ZERO || diagram.reaches_zero() {
+            if id != ZERO || diagram.graph.reaches_zero() {
                 write!(out, " n{id} [shape=box, label=\"{value}\"];")?;
             }
         }

@@ -7,18 +7,18 @@
 //! Below an eliminated variable, a state is the sum of two products, one for each of its values.
 //! Variables at the very bottom need no such states, so any number of those go in one sweep.
 
-use super::builder::{Builder, ensure_ids, shared};
+use super::builder::{Ids, ensure_ids, shared};
 use super::descent::{Descent, Frontier, NOTHING, Request, Stage, cofactors};
-use super::diagram::{Diagram, Id, Pair, ZERO};
+use super::diagram::{Diagram, Graph, Id, Pair, ZERO};
 use super::intern::Interner;
 use super::meter::{Halt, Meter};
 use super::order::Ranks;
-use super::storage::recycle;
+use super::storage::{make_room, recycle};
 use crate::number::Value;
 use crate::problem::{Formula, Var};
 
 /// The variables that a sweep eliminates, by their stages.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Cut {
     None,
     /// The one at this stage, which is not the lowest.
@@ -41,9 +41,9 @@ pub(super) struct Sweep {
 
 impl Sweep {
     /// Lays out the stages for these operands, and returns their variables from the bottom up.
-    pub fn prepare<N: Value>(
+    pub fn prepare(
         &mut self,
-        operands: [&Diagram<N>; 2],
+        operands: [&Graph; 2],
         ranks: &Ranks,
     ) -> impl Iterator<Item = Var> + Clone {
         let mut rest = operands.map(|operand| &operand.levels[..]);
@@ -72,35 +72,46 @@ impl Sweep {
         formula: &Formula<N>,
         meter: &mut Meter,
     ) -> Result<Diagram<N>, Halt> {
-        let mut builder = self.descend(operands, scale, cut, formula, meter)?;
+        let mut diagram = self.descend(operands, scale, cut, formula, meter)?;
+        let summed = if let Cut::Bottom(count) = cut { count } else { 0 };
+        for Stage { var, states, .. } in self.stages[..=summed].iter().skip(2) {
+            let (weights, leaves) = (&formula.weights[var.index()], diagram.leaves());
+            let (combine, ids) = (combiner(formula, *var), shared(&mut self.ids));
+            let value = |state| {
+                let [low, high] = children(state, &self.edges, ids).map(|id| &leaves[id as usize]);
+                combine(low.times(&weights[0]), high.times(&weights[1]))
+            };
+            let above = Diagram::start(states.clone(), value, ids, &mut self.interner, meter)?;
+            meter.release::<u8>(std::mem::replace(&mut diagram, above).leaf_bytes())?;
+        }
+        self.reduce(&mut diagram.graph, summed + 1, cut, meter)?;
+        diagram.finish(meter)
+    }
+
+    /// Makes nodes of the states from stage `lowest` up.
+    fn reduce(
+        &mut self,
+        graph: &mut Graph,
+        lowest: usize,
+        cut: Cut,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         let ids = shared(&mut self.ids);
-        let children = |state: u32| {
-            let edges = &self.edges[2 * state as usize..][..2];
-            [ids[edges[0] as usize].get(), ids[edges[1] as usize].get()]
-        };
-        for (height, Stage { var, states, .. }) in self.stages.iter().enumerate().skip(1) {
-            let nodes = states.clone().map(|state| (state, children(state)));
-            match cut {
-                Cut::Inner(at) if height == at => {
-                    nodes.for_each(|(state, [sum, _])| ids[state as usize].set(sum));
-                }
-                Cut::Bottom(_) if height == 1 => {}
-                Cut::Bottom(count) if height <= count => {
-                    let (weights, leaves) = (&formula.weights[var.index()], builder.leaves());
-                    let combine = combiner(formula, *var);
-                    let values = nodes.map(|(state, [low, high])| {
-                        let low = leaves[low as usize].times(&weights[0]);
-                        (state, combine(low, leaves[high as usize].times(&weights[1])))
-                    });
-                    let above = Builder::with_leaves(values, ids, &mut self.interner, meter)?;
-                    std::mem::replace(&mut builder, above).discard(meter)?;
-                }
-                _ => builder.add_level(*var, nodes, ids, &mut self.interner, meter)?,
+        make_room(
+            &mut graph.nodes,
+            self.stages[lowest..].iter().map(|stage| stage.states.len()).sum(),
+        );
+        for (height, Stage { var, states, .. }) in self.stages.iter().enumerate().skip(lowest) {
+            let children = |state| children(state, &self.edges, ids);
+            if cut == Cut::Inner(height) {
+                states.clone().for_each(|state| ids[state].set(children(state)[0]));
+            } else {
+                graph.add_level(*var, states.clone(), children, ids, &mut self.interner, meter)?;
             }
         }
         recycle(&mut self.edges);
         recycle(&mut self.ids);
-        builder.finish(meter)
+        Ok(())
     }
 
     /// Lists the states, and makes leaves of the lowest.
@@ -111,16 +122,16 @@ impl Sweep {
         cut: Cut,
         formula: &Formula<N>,
         meter: &mut Meter,
-    ) -> Result<Builder<N>, Halt> {
+    ) -> Result<Diagram<N>, Halt> {
         let Self { interner, stages, products, sums, edges, ids } = self;
-        let top = stages.len() - 1;
+        let (top, graphs) = (stages.len() - 1, operands.map(|operand| &operand.graph));
         if products.queues.len() <= top {
             products.queues.resize_with(top + 1, Vec::new);
             sums.queues.resize_with(top + 1, Vec::new);
         }
         edges.extend([0, 0]);
         meter.claim::<Request<1>>(1)?;
-        products.queues[top].push(Request { terms: [Pair(operands.map(Diagram::root))], edge: 0 });
+        products.queues[top].push(Request { terms: [Pair(graphs.map(Graph::root))], edge: 0 });
 
         let lowest = match cut {
             Cut::None => 0,
@@ -128,7 +139,7 @@ impl Sweep {
             Cut::Bottom(_) => 1,
         };
         let Stage { var, firsts, .. } = stages[lowest];
-        let mut descent = Descent { operands, stages, edges, interner };
+        let mut descent = Descent { operands: graphs, stages, edges, interner };
         for height in (lowest + 1..=top).rev() {
             // An edge that skipped an eliminated variable would miss its weights.
             let floor = if let Cut::Bottom(count) = cut { count.min(height - 1) } else { lowest };
@@ -156,7 +167,7 @@ impl Sweep {
             _ => combine(product(&low, terms[0]), product(&high, terms[1])),
         };
         if let Cut::Bottom(_) = cut {
-            let value = |[term]: [Pair; 1]| sum(cofactors(operands, firsts, term));
+            let value = |[term]: [Pair; 1]| sum(cofactors(graphs, firsts, term));
             return leaves(descent, products, 1, value, ids, meter);
         }
         let wanted = weights.each_ref().map(|weight| !weight.is_zero());
@@ -168,6 +179,12 @@ impl Sweep {
     }
 }
 
+/// What the two edges of a state lead to.
+#[inline(always)]
+fn children(state: usize, edges: &[u32], ids: &Ids) -> [Id; 2] {
+    [ids[edges[2 * state] as usize].get(), ids[edges[2 * state + 1] as usize].get()]
+}
+
 /// How to merge the weighted branches of `var`.
 fn combiner<N: Value>(formula: &Formula<N>, var: Var) -> impl Fn(N, N) -> N + use<N> {
     let hidden = formula.shape().is_hidden(var);
@@ -176,38 +193,35 @@ fn combiner<N: Value>(formula: &Formula<N>, var: Var) -> impl Fn(N, N) -> N + us
 
 /// Makes a leaf for each request at the lowest stage, and sizes `ids` for all the states.
 fn leaves<N: Value, const TERMS: usize>(
-    mut descent: Descent<'_, N>,
+    mut descent: Descent<'_>,
     frontier: &mut Frontier<TERMS>,
     height: usize,
     value: impl Fn([Pair; TERMS]) -> N,
     ids: &mut Vec<Id>,
     meter: &mut Meter,
-) -> Result<Builder<N>, Halt> {
+) -> Result<Diagram<N>, Halt> {
     let first = descent.edges.len() / 2;
-    let queue = &mut frontier.queues[height];
-    ensure_ids(first + queue.len())?;
     // Merging requests first is a second pass, which pays only if it saves much arithmetic.
-    let operand_leaves: usize = descent.operands.iter().map(|operand| operand.leaves.len()).sum();
-    if queue.len() > 16 * operand_leaves {
+    let operand_leaves: usize = descent.operands.iter().map(|operand| operand.leaf_count).sum();
+    let merged = frontier.queues[height].len() > 16 * operand_leaves;
+    if merged {
         descent.merge(frontier, height, meter)?;
-        meter.claim::<Id>(descent.edges.len() / 2)?;
-        ids.resize(descent.edges.len() / 2, ZERO);
-        let states = descent.stages[height].states.clone().zip(&frontier.states);
-        let values = states.map(|(state, &terms)| (state, value(terms)));
-        let builder = Builder::with_leaves(values, shared(ids), descent.interner, meter)?;
-        meter.release::<[Pair; TERMS]>(frontier.states.len())?;
-        recycle(&mut frontier.states);
-        return Ok(builder);
     }
-    meter.claim::<Id>(first + queue.len())?;
-    ids.resize(first + queue.len(), ZERO);
-    let values = queue.iter().enumerate().map(|(position, request)| {
-        let state = (first + position) as u32;
+    let (queue, states) = (&mut frontier.queues[height], &mut frontier.states);
+    let end = first + queue.len() + states.len();
+    ensure_ids(end)?;
+    meter.claim::<Id>(end)?;
+    make_room(ids, end);
+    ids.resize(end, ZERO);
+    for (request, state) in queue.iter().zip(first as u32..) {
         descent.edges[request.edge as usize] = state;
-        (state, value(request.terms))
-    });
-    let builder = Builder::with_leaves(values, shared(ids), descent.interner, meter)?;
-    meter.release::<Request<TERMS>>(queue.len())?;
+    }
+    let value = |state: usize| {
+        value(if merged { states[state - first] } else { queue[state - first].terms })
+    };
+    let diagram = Diagram::start(first..end, value, shared(ids), descent.interner, meter)?;
+    meter.release::<u8>(size_of_val(&queue[..]) + size_of_val(&states[..]))?;
     recycle(queue);
-    Ok(builder)
+    recycle(states);
+    Ok(diagram)
 }

@@ -96,7 +96,7 @@ fn a_product_is_the_reduced_diagram_of_its_table() {
 
         let product = diagrams.join(&node, Vec::new()).unwrap();
         let direct = diagrams.of_table(&columns, |index| expected[index].clone()).unwrap();
-        assert_eq!(product.sizes(), direct.sizes(), "seed {seed}");
+        assert_eq!(product.graph.sizes(), direct.graph.sizes(), "seed {seed}");
         for diagram in [product, direct] {
             let mut table = vec![Int::from(-77); expected.len()];
             diagram.fill_table(&columns, &mut table, Int::clone, limits).unwrap();

@@ -1,13 +1,12 @@
 //! Sylvan as a back end of the executor. It joins in the order of the `add` engine, but makes each
 //! product before it eliminates variables.
 
-use std::borrow::Cow;
 use std::sync::{Mutex, PoisonError};
 
 use super::operations::{Function, Manager, with_manager};
 use super::session::Needs;
 use crate::engine::DiagramSizes;
-use crate::engine::add::{Diagram, Diagrams, default_order, multiply_smallest};
+use crate::engine::add::{Diagram, Diagrams, arrange, multiply_smallest};
 use crate::engine::executor::{Backend, execute_on};
 use crate::error::Error;
 use crate::limits::{Limits, Stop};
@@ -27,10 +26,8 @@ pub(crate) fn count<N: Value>(
     limits: &Limits,
 ) -> Result<(N, DiagramSizes), Error> {
     let shape = formula.shape();
-    let order = match order {
-        Some(order) => Cow::Borrowed(order),
-        None => Cow::Owned(default_order(shape, tree, limits)?),
-    };
+    let (tree, order) = arrange(shape, tree, order, limits)?;
+    let tree = &*tree;
     if order.len() > MOST_LEVELS {
         return Err(Error::Options(format!(
             "Sylvan takes at most {MOST_LEVELS} variables: use the `add` engine"
