@@ -9,6 +9,7 @@ use super::join::{Join, Operand};
 use super::meter::{Halt, Meter};
 use super::order::{Ranks, default_order};
 use super::sweep::Sweep;
+use super::weights::Weights;
 use crate::engine::executor::Backend;
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
@@ -94,7 +95,14 @@ impl<'a, N: Value> Diagrams<'a, N> {
     ) -> Result<Diagram<N>, Halt> {
         let mut sweep = self.shared().idle.pop().unwrap_or_default();
         let (formula, ranks, sizes) = (self.formula, &self.ranks, DiagramSizes::default());
-        let mut join = Join { formula, ranks, sweep: &mut sweep, meter, sizes };
+        let mut join = Join {
+            formula,
+            weights: Weights::new(formula),
+            ranks,
+            sweep: &mut sweep,
+            meter,
+            sizes,
+        };
         let result = join.run(node, inputs)?;
         let mut shared = self.shared();
         shared.sizes.include(join.sizes);

@@ -12,6 +12,7 @@ use super::diagram::Diagram;
 use super::meter::{Halt, Meter};
 use super::order::Ranks;
 use super::sweep::{Cut, Sweep};
+use super::weights::Weights;
 use crate::number::Value;
 use crate::plan::Node;
 use crate::problem::{Formula, Var};
@@ -35,6 +36,7 @@ impl<N> Deref for Operand<'_, N> {
 
 pub(super) struct Join<'a, N> {
     pub formula: &'a Formula<N>,
+    pub weights: Weights<'a, N>,
     pub ranks: &'a Ranks,
     pub sweep: &'a mut Sweep,
     pub meter: Meter<'a>,
@@ -68,7 +70,11 @@ impl<N: Value> Join<'_, N> {
         }
 
         let mut pending = node.eliminated.clone();
-        pending.sort_unstable_by_key(|&var| self.ranks.of(var));
+        let rank = |var: &Var| self.ranks.of(*var);
+        pending.sort_unstable_by_key(rank);
+        let is_eliminated = |var| pending.binary_search_by_key(&rank(&var), rank).is_ok();
+        operands.retain(|operand| !self.weights.absorb(operand, is_eliminated));
+
         let times = |left: &Operand<N>, right: &Operand<N>| {
             self.multiply([left, right], N::one(), &mut Vec::new()).map(Operand::Owned)
         };
@@ -100,7 +106,7 @@ impl<N: Value> Join<'_, N> {
             return Ok(Diagram::constant(N::zero()));
         }
         operands.sort_by_key(|operand| Reverse(operand.leaves().len()));
-        let (formula, ranks) = (self.formula, self.ranks);
+        let (weights, ranks) = (&self.weights, self.ranks);
         let variables = self.sweep.prepare(operands.map(|operand| &operand.graph), ranks);
 
         let mut tested = variables.clone().peekable();
@@ -108,15 +114,15 @@ impl<N: Value> Join<'_, N> {
             while tested.next_if(|&other| ranks.of(other) < ranks.of(var)).is_some() {}
             tested.peek() != Some(&var)
         });
-        let weights: Vec<N> = untested.map(|var| formula.free_weight(var)).collect();
-        if !weights.is_empty() {
-            scale = scale.times(&N::product(weights));
+        let free: Vec<N> = untested.map(|var| weights.free(var)).collect();
+        if !free.is_empty() {
+            scale = scale.times(&N::product(free));
         }
         drop(tested);
 
         // No shown variable may go while a hidden one is left.
-        let hidden_left = pending.iter().any(|&var| formula.shape().is_hidden(var));
-        let may_go = |var: Var| formula.shape().is_hidden(var) == hidden_left;
+        let hidden_left = pending.iter().any(|&var| weights.is_hidden(var));
+        let may_go = |var: Var| weights.is_hidden(var) == hidden_left;
         let at_bottom = (variables.clone().zip(&*pending))
             .take_while(|&(var, &next)| var == next && may_go(var))
             .count();
@@ -131,7 +137,7 @@ impl<N: Value> Join<'_, N> {
         };
         drop(variables);
 
-        let result = self.sweep.run(operands, &scale, cut, formula, &mut self.meter)?;
+        let result = self.sweep.run(operands, &scale, cut, weights, &mut self.meter)?;
         self.sizes.include(result.graph.sizes());
         Ok(result)
     }

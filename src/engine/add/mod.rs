@@ -19,6 +19,7 @@ mod storage;
 mod sweep;
 #[cfg(test)]
 pub(super) mod tests;
+mod weights;
 
 pub(crate) use backend::Diagrams;
 pub(crate) use diagram::Diagram;

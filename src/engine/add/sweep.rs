@@ -1,7 +1,7 @@
 //! Multiplies two diagrams and eliminates variables in one sweep, so the product never exists.
 //!
 //! The sweep is breadth-first: it lists the reachable states from the top down, then reduces them
-//! from the bottom up, as in Ochi, Yasuoka and Yajima's BDD manipulation. That takes no recursion,
+//! from the bottom up, as breadth-first BDD packages do. That takes no recursion,
 //! and each step is a batch whose cache misses overlap.
 //!
 //! Below an eliminated variable, a state is the sum of two products, one for each of its values.
@@ -14,8 +14,9 @@ use super::intern::Interner;
 use super::meter::{Halt, Meter};
 use super::order::Ranks;
 use super::storage::{make_room, recycle};
+use super::weights::Weights;
 use crate::number::Value;
-use crate::problem::{Formula, Var};
+use crate::problem::Var;
 
 /// The variables that a sweep eliminates, by their stages.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,17 +70,17 @@ impl Sweep {
         operands: [&Diagram<N>; 2],
         scale: &N,
         cut: Cut,
-        formula: &Formula<N>,
+        weights: &Weights<N>,
         meter: &mut Meter,
     ) -> Result<Diagram<N>, Halt> {
-        let mut diagram = self.descend(operands, scale, cut, formula, meter)?;
+        let mut diagram = self.descend(operands, scale, cut, weights, meter)?;
         let summed = if let Cut::Bottom(count) = cut { count } else { 0 };
         for Stage { var, states, .. } in self.stages[..=summed].iter().skip(2) {
-            let (weights, leaves) = (&formula.weights[var.index()], diagram.leaves());
-            let (combine, ids) = (combiner(formula, *var), shared(&mut self.ids));
+            let ([if_false, if_true], leaves) = (weights.of(*var), diagram.leaves());
+            let (merge, ids) = (weights.merger(*var), shared(&mut self.ids));
             let value = |state| {
                 let [low, high] = children(state, &self.edges, ids).map(|id| &leaves[id as usize]);
-                combine(low.times(&weights[0]), high.times(&weights[1]))
+                merge(&low.times(if_false), &high.times(if_true))
             };
             let above = Diagram::start(states.clone(), value, ids, &mut self.interner, meter)?;
             meter.release::<u8>(std::mem::replace(&mut diagram, above).leaf_bytes())?;
@@ -120,7 +121,7 @@ impl Sweep {
         operands: [&Diagram<N>; 2],
         scale: &N,
         cut: Cut,
-        formula: &Formula<N>,
+        weights: &Weights<N>,
         meter: &mut Meter,
     ) -> Result<Diagram<N>, Halt> {
         let Self { interner, stages, products, sums, edges, ids } = self;
@@ -158,13 +159,12 @@ impl Sweep {
             let right = scaled(&N::one())?;
             return leaves(descent, products, 0, |[term]| product(&right, term), ids, meter);
         }
-        let weights = &formula.weights[var.index()];
+        let (merge, weights) = (weights.merger(var), weights.of(var));
         let (low, high) = (scaled(&weights[0])?, scaled(&weights[1])?);
-        let combine = combiner(formula, var);
         let sum = |terms: [Pair; 2]| match terms {
             [term, NOTHING] => product(&low, term),
             [NOTHING, term] => product(&high, term),
-            _ => combine(product(&low, terms[0]), product(&high, terms[1])),
+            _ => merge(&product(&low, terms[0]), &product(&high, terms[1])),
         };
         if let Cut::Bottom(_) = cut {
             let value = |[term]: [Pair; 1]| sum(cofactors(graphs, firsts, term));
@@ -183,12 +183,6 @@ impl Sweep {
 #[inline(always)]
 fn children(state: usize, edges: &[u32], ids: &Ids) -> [Id; 2] {
     [ids[edges[2 * state] as usize].get(), ids[edges[2 * state + 1] as usize].get()]
-}
-
-/// How to merge the weighted branches of `var`.
-fn combiner<N: Value>(formula: &Formula<N>, var: Var) -> impl Fn(N, N) -> N + use<N> {
-    let hidden = formula.shape().is_hidden(var);
-    move |low, high| if hidden { low.either(&high) } else { low.plus(&high) }
 }
 
 /// Makes a leaf for each request at the lowest stage, and sizes `ids` for all the states.

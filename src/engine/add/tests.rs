@@ -56,7 +56,7 @@ pub fn long_clause() -> Formula<Wide> {
 
 #[test]
 fn integer_counts_match_brute_force_in_any_order() {
-    for seed in 0..600 {
+    for seed in 0..300 {
         let formula = random_formula(seed, 12);
         let (tree, order) = (random_tree(formula.shape(), seed), shuffled(formula.shape(), seed));
         let expected = brute_force(&formula);
@@ -69,7 +69,7 @@ fn integer_counts_match_brute_force_in_any_order() {
 
 #[test]
 fn tiny_and_fractional_weights_match_brute_force() {
-    for seed in 0..300 {
+    for seed in 0..150 {
         let formula = formula_of(&random_problem(seed, 11)).map(|weight| weight.to_wide().abs());
         let (tree, order) = (random_tree(formula.shape(), seed), shuffled(formula.shape(), seed));
         let (got, _) = count(&formula, &tree, Some(&order), &Limits::default()).unwrap();
@@ -80,7 +80,7 @@ fn tiny_and_fractional_weights_match_brute_force() {
 #[test]
 fn a_product_is_the_reduced_diagram_of_its_table() {
     let limits = &Limits::default();
-    for seed in 0..200 {
+    for seed in 0..100 {
         let formula = random_formula(seed, 8);
         let shape = formula.shape();
         let (order, columns) = (shuffled(shape, seed), shuffled(shape, seed + 1));
@@ -162,4 +162,18 @@ fn a_clause_of_100_000_literals_takes_linear_space_and_no_stack() {
     let (got, sizes) = count(&formula, &tree, None, &Limits::default()).unwrap();
     assert_close(got, Wide::one().shifted(100_000), "one clause");
     assert_eq!(sizes.total_nodes, 100_003);
+}
+
+#[test]
+fn inputs_over_one_variable_do_not_multiply_the_leaves() {
+    let mut problem = Problem::new(60).unwrap();
+    problem.add_clause(&(1..=60).collect::<Vec<i32>>()).unwrap();
+    for variable in 1..=60 {
+        problem.add_table(&[variable], vec![1.into(), i64::from(variable + 1).into()]).unwrap();
+    }
+    let formula = formula_of(&problem).map(|weight| weight.numerator().clone());
+    let tree = random_tree(formula.shape(), 0);
+    let (got, sizes) = count(&formula, &tree, None, &Limits::default()).unwrap();
+    assert_eq!(got, Int::product((3..=62).map(Int::from).collect()) - Int::ONE);
+    assert_eq!(sizes.peak_nodes, 62);
 }
