@@ -44,11 +44,8 @@ impl Interner {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let (base, most) = (distinct.len(), labels.len());
-        let size = match most {
-            ..=FEW => 0,
-            ..SPARSE => 4 * most,
-            _ => 2 * most,
-        };
+        let slots_each = if most < SPARSE { 4 } else { 2 };
+        let size = if most <= FEW { 0 } else { slots_each * most };
         meter.claim::<u32>(size)?;
         make_room(distinct, most);
         make_room(&mut self.slots, size);
