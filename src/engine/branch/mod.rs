@@ -8,7 +8,7 @@ mod large;
 mod leaf;
 mod residual;
 mod sketch;
-mod small;
+pub mod small;
 #[cfg(test)]
 mod tests;
 

@@ -7,6 +7,7 @@
 use super::bucket::{Bucket, Eliminator, Workspace, entry_under};
 use super::buffer::Buffer;
 use super::kernel::Step;
+use super::record::Record;
 use super::sweep::{Placement, sweep};
 use crate::limits::{Limits, Stop};
 use crate::number::{Traced, Value, Wide};
@@ -27,17 +28,17 @@ pub fn count<const MAX: bool>(
     let mut eliminator = Eliminator::new(&formula, order.iter().copied(), limits);
     eliminator.maximise = MAX;
     let placement = Placement::new(&eliminator, order.len());
-    let mut buckets = Vec::with_capacity(order.len());
-    let total = sweep(&eliminator, order, &placement, workspace, |bucket, _| buckets.push(bucket))?;
+    let mut record = Record::new(&eliminator, order.len());
+    let total = sweep(&eliminator, order, &placement, workspace, |bucket, workspace| record.push(bucket, workspace))?;
     if total.is_zero() {
         return Ok(Traced::zero());
     }
     let mut backward =
         Backward { traced, eliminator: &eliminator, placement: &placement, shares: Vec::new() };
     if MAX {
-        backward.follow_heaviest(buckets, workspace);
+        backward.follow_heaviest(record, workspace)?;
     } else {
-        backward.distribute(buckets, workspace)?;
+        backward.distribute(record, workspace)?;
     }
     let mut shares = backward.shares;
     shares.push((traced.multiplier.clone(), 1.0));
@@ -58,9 +59,9 @@ struct Backward<'a, const MAX: bool> {
 
 impl<const MAX: bool> Backward<'_, MAX> {
     /// Gives each variable, from the last to the first, the value that won its maximum.
-    fn follow_heaviest(&mut self, buckets: Vec<Bucket<Wide>>, workspace: &mut Workspace) {
+    fn follow_heaviest(&mut self, mut record: Record<'_>, workspace: &mut Workspace) -> Result<(), Stop> {
         let mut model = vec![false; self.traced.shape().variable_count()];
-        for bucket in buckets.into_iter().rev() {
+        while let Some(bucket) = record.pop(workspace)? {
             let index = bucket
                 .scope
                 .iter()
@@ -75,18 +76,20 @@ impl<const MAX: bool> Backward<'_, MAX> {
             self.shares.extend(values.map(|value| (value, 1.0)));
             bucket.recycle(&mut workspace.pool);
         }
+        Ok(())
     }
 
     /// Hands each result's shares down to the tables that it was made from.
     fn distribute(
         &mut self,
-        buckets: Vec<Bucket<Wide>>,
+        mut record: Record<'_>,
         workspace: &mut Workspace,
     ) -> Result<(), Stop> {
         let limits = self.eliminator.limits;
         // By bucket, the shares of the tables that came in, which their makers take from the back.
-        let mut waiting: Vec<Vec<Buffer>> = buckets.iter().map(|_| Vec::new()).collect();
-        for (place, mut bucket) in buckets.into_iter().enumerate().rev() {
+        let mut waiting: Vec<Vec<Buffer>> = self.traced.weights.iter().map(|_| Vec::new()).collect();
+        while let Some(mut bucket) = record.pop(workspace)? {
+            let place = self.eliminator.rank(bucket.var);
             let received =
                 bucket.scope.last().and_then(|&next| waiting[self.eliminator.rank(next)].pop());
             // Nothing at or below a hidden variable has a weight.

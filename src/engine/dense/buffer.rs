@@ -88,7 +88,7 @@ impl Pool {
         if self.spare.len() <= bits {
             self.spare.resize_with(bits + 1, Vec::new);
         }
-        if self.spare[bits].len() < if bits < LARGE_BITS { 32 } else { 3 } {
+        if self.spare[bits].len() < if bits < LARGE_BITS { 32 } else { 8 } {
             self.spare[bits].push(buffer);
         }
     }

@@ -13,6 +13,7 @@ mod kernel;
 mod mixed;
 mod modular;
 mod number;
+mod record;
 mod sweep;
 mod table;
 #[cfg(test)]

@@ -140,9 +140,9 @@ impl<const MAX: bool> Number for Traced<MAX> {
         if MAX { 2.0 } else { 4.0 }
     }
 
-    /// All are kept until the backward pass.
+    /// Some are kept until the backward pass.
     fn table_bytes(elimination: &Elimination) -> f64 {
-        4.0 * elimination.cost + Wide::table_bytes(elimination)
+        elimination.cost + 2.0 * Wide::table_bytes(elimination)
     }
 
     fn run(formula: &Formula<Self>, tree: &JoinTree, limits: &Limits) -> Result<Self, Stop> {

@@ -1,0 +1,73 @@
+//! The buckets of a forward sweep, kept for a backward one.
+//!
+//! Keeping every table would take memory in proportion to the time, and touching fresh memory is
+//! slower than eliminating. So most large tables are dropped, and made again when their turn comes.
+
+use smallvec::SmallVec;
+
+use super::bucket::{Bucket, Eliminator, Workspace};
+use crate::limits::Stop;
+use crate::number::Wide;
+
+/// A table with fewer variables is always kept.
+const SMALL: usize = 13;
+/// A table is kept if making it again would build this many times its entries.
+const STRETCH: usize = 6;
+
+#[derive(Default)]
+struct Notes {
+    /// For each table that came in, the bucket that made it, and whether it was dropped.
+    makers: SmallVec<[(u32, bool); 2]>,
+    /// The entries to build in order to have this bucket's result again.
+    rebuilt: usize,
+}
+
+pub struct Record<'a> {
+    eliminator: &'a Eliminator<'a, Wide>,
+    buckets: Vec<Bucket<Wide>>,
+    notes: Vec<Notes>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(eliminator: &'a Eliminator<'a, Wide>, buckets: usize) -> Self {
+        let notes = (0..buckets).map(|_| Notes::default()).collect();
+        Self { eliminator, buckets: Vec::with_capacity(buckets), notes }
+    }
+
+    /// Takes the next bucket of the sweep.
+    pub fn push(&mut self, mut bucket: Bucket<Wide>, workspace: &mut Workspace) {
+        let (place, entries) = (self.buckets.len(), 1 << bucket.scope.len());
+        let mut rebuilt = entries;
+        for (slot, &(maker, dropped)) in self.notes[place].makers.iter().enumerate().rev() {
+            if dropped {
+                bucket.tables.remove(slot).recycle(&mut workspace.pool);
+                rebuilt += self.notes[maker as usize].rebuilt;
+            }
+        }
+        self.notes[place].rebuilt = rebuilt;
+        if let Some(&next) = bucket.scope.last() {
+            let dropped = bucket.scope.len() >= SMALL && rebuilt < STRETCH * entries;
+            self.notes[self.eliminator.rank(next)].makers.push((place as u32, dropped));
+        }
+        self.buckets.push(bucket);
+    }
+
+    /// Gives back the last bucket, whole.
+    pub fn pop(&mut self, workspace: &mut Workspace) -> Result<Option<Bucket<Wide>>, Stop> {
+        if let Some(last) = self.buckets.len().checked_sub(1) {
+            self.restore(last, workspace)?;
+        }
+        Ok(self.buckets.pop())
+    }
+
+    /// The recursion is shallow: a stretch of dropped tables goes on only while they grow.
+    fn restore(&mut self, place: usize, workspace: &mut Workspace) -> Result<(), Stop> {
+        let makers = std::mem::take(&mut self.notes[place].makers);
+        for (slot, (maker, _)) in makers.into_iter().enumerate().filter(|(_, (_, dropped))| *dropped) {
+            self.restore(maker as usize, workspace)?;
+            let table = self.eliminator.eliminate(&mut self.buckets[maker as usize], workspace)?;
+            self.buckets[place].tables.insert(slot, table);
+        }
+        Ok(())
+    }
+}
