@@ -6,37 +6,19 @@ use dpcount::Options;
 use dpcount::plan::{Clustering, Order};
 
 use super::Failure;
-use super::values::one_of;
-
-pub const CLUSTERINGS: &[(&str, Clustering)] = &[
-    ("mono", Clustering::Mono),
-    ("be-list", Clustering::BeList),
-    ("be-tree", Clustering::BeTree),
-    ("bm-list", Clustering::BmList),
-    ("bm-tree", Clustering::BmTree),
-];
-
-pub const ORDERS: &[(&str, Order)] = &[
-    ("random", Order::Random),
-    ("mcs", Order::Mcs),
-    ("lexp", Order::LexP),
-    ("lexm", Order::LexM),
-    ("inv-mcs", Order::InvMcs),
-    ("inv-lexp", Order::InvLexP),
-    ("inv-lexm", Order::InvLexM),
-];
+use super::values::named;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Planning")]
 pub struct PlanningFlags {
     /// Plan with ADDMC's heuristics in place of a tree decomposition
-    #[arg(long, value_parser = one_of(CLUSTERINGS), ignore_case = true)]
+    #[arg(long, value_parser = named(Clustering::ALL, Clustering::name), ignore_case = true)]
     pub clustering: Option<Clustering>,
     /// The variable order that ADDMC's clustering follows
-    #[arg(long, value_name = "ORDER", value_parser = one_of(ORDERS), ignore_case = true)]
+    #[arg(long, value_name = "ORDER", value_parser = named(Order::ALL, Order::name), ignore_case = true)]
     pub cluster_order: Option<Order>,
     /// The variable order of decision diagrams
-    #[arg(long, value_name = "ORDER", value_parser = one_of(ORDERS), ignore_case = true)]
+    #[arg(long, value_name = "ORDER", value_parser = named(Order::ALL, Order::name), ignore_case = true)]
     pub diagram_order: Option<Order>,
     /// Check and use a given .jt or .td file, on the formula as it stands
     #[arg(long, value_name = "FILE", conflicts_with_all = ["clustering", "cluster_order"])]

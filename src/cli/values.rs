@@ -5,13 +5,22 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 /// Takes one of the names, and lists them in the help.
-pub fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [(&'static str, T)],
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl AsRef<[(&'static str, T)]>,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(|typed| {
+    let choices = choices.as_ref().to_vec();
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |typed| {
         let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&typed));
         found.map(|&(_, value)| value).ok_or("unknown value")
     })
+}
+
+/// Like [`one_of`], for values that know their names.
+pub fn named<T: Copy + Send + Sync + 'static>(
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    one_of(all.iter().map(|&value| (name(value), value)).collect::<Vec<_>>())
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

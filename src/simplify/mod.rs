@@ -13,51 +13,28 @@ use crate::plan::Planner;
 use crate::problem::{Formula, Shape};
 
 /// The most variables in a table: at first, and once the formula is known to be costly.
-const WIDEST_TABLES: [usize; 2] = [5, 12];
+const QUICK_TABLE: usize = 5;
+const WIDEST_TABLE: usize = 12;
+/// The nanoseconds to spend for each unit of a greedy plan's cost: a tenth of what tables take.
+const NANOS_PER_COST: f64 = 0.04;
+/// What a pass takes for each literal or value, and for each entry of a table that it builds.
+const NANOS_PER_ITEM: f64 = 300.0;
+const NANOS_PER_ENTRY: f64 = 40.0;
 
 /// Simplifies with effort in proportion to the cost of what is left, so easy files stay instant.
 pub(crate) fn simplify<N: Value>(formula: Formula<N>, limits: &Limits) -> Result<Formula<N>, Stop> {
-    let t = std::time::Instant::now();
-    let knob = crate::engine::branch::knob;
-    let cost_of = |formula: &Formula<N>| {
-        Planner::new(formula.shape(), 0, limits).map(|planner| planner.best().cost)
-    };
-    let (quick, _) = reduce(&formula, &[], WIDEST_TABLES[0], limits)?;
-    let cost = cost_of(&quick)?;
-    let v = std::env::var_os("V").is_some();
-    if v {
-        eprintln!(
-            "quick {:?} vars {} size {} cost 2^{:.1}",
-            t.elapsed(),
-            quick.weights.len(),
-            quick.shape().size(),
-            cost.log2()
-        );
-    }
-    // A tenth of what tables would take, and no less than a few passes over the formula.
-    let work = (cost * 0.04).min(most_work(formula.shape()));
-    if work < 300.0 * formula.shape().size() as f64 {
+    let (quick, _) = reduce(&formula, &[], QUICK_TABLE, limits)?;
+    let cost = Planner::new(quick.shape(), 0, limits)?.best().cost;
+    let work = (cost * NANOS_PER_COST).min(most_work(formula.shape()));
+    if work < NANOS_PER_ITEM * (formula.shape().size() + formula.factors.values().len()) as f64 {
         return Ok(quick);
     }
-    let pre = match knob("S", 0.0) as u32 {
-        0 => clausal::preprocess(formula, work as u64, limits)?,
-        1 => clausal::preprocess(quick.clone(), work as u64, limits)?,
-        _ => quick.clone(),
-    };
-    if v {
-        eprintln!("pre {:?} vars {} size {}", t.elapsed(), pre.weights.len(), pre.shape().size());
-    }
-    let (thorough, _) = reduce(&pre, &[], knob("W", 12.0) as usize, limits)?;
-    if v {
-        eprintln!(
-            "thorough {:?} vars {} size {} cost 2^{:.1}",
-            t.elapsed(),
-            thorough.weights.len(),
-            thorough.shape().size(),
-            cost_of(&thorough)?.log2()
-        );
-    }
-    Ok(thorough)
+    drop(quick);
+    // From the start again, because the clause-level steps cannot see into tables.
+    let formula = clausal::preprocess(formula, work as u64, limits)?;
+    let entries = work / NANOS_PER_ENTRY / formula.weights.len().max(1) as f64;
+    let widest = (entries.log2() as usize).clamp(QUICK_TABLE, WIDEST_TABLE);
+    Ok(reduce(&formula, &[], widest, limits)?.0)
 }
 
 /// Shows the hidden variables that the shown ones define, so that a plan need not put them first.

@@ -7,13 +7,13 @@ use super::diagram::Diagram;
 use super::intern::Interner;
 use super::join::{Join, Operand};
 use super::meter::{Halt, Meter};
-use super::order::{Ranks, default_order};
+use super::order::Ranks;
 use super::sweep::Sweep;
 use super::weights::Weights;
 use crate::engine::executor::Backend;
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
-use crate::plan::{JoinTree, Node};
+use crate::plan::Node;
 use crate::problem::{Formula, Var};
 
 /// Makes and joins the diagrams of one formula, all in one order. Threads may share it.
@@ -33,20 +33,8 @@ struct Shared {
 }
 
 impl<'a, N: Value> Diagrams<'a, N> {
-    /// `order` lists the variables from the root down. Without it, one is chosen to suit the tree.
-    pub fn new(
-        formula: &'a Formula<N>,
-        tree: &JoinTree,
-        order: Option<&[Var]>,
-        limits: &'a Limits,
-    ) -> Result<Self, Stop> {
-        Ok(match order {
-            Some(order) => Self::in_order(formula, order, limits),
-            None => Self::in_order(formula, &default_order(formula.shape(), tree, limits)?, limits),
-        })
-    }
-
-    pub(super) fn in_order(formula: &'a Formula<N>, order: &[Var], limits: &'a Limits) -> Self {
+    /// `order` lists the variables from the root down.
+    pub fn new(formula: &'a Formula<N>, order: &[Var], limits: &'a Limits) -> Self {
         Self {
             formula,
             ranks: Ranks::new(formula.shape(), order),

@@ -23,9 +23,10 @@ mod weights;
 
 pub(crate) use backend::Diagrams;
 pub(crate) use diagram::Diagram;
+pub(super) use order::arrange;
 pub use picture::draw_diagram;
 #[cfg(feature = "sylvan-bindings")]
-pub(super) use {intern::hash, join::multiply_smallest, order::arrange};
+pub(super) use {intern::hash, join::multiply_smallest};
 
 use super::executor::execute;
 use crate::limits::{Limits, Stop};
@@ -63,6 +64,6 @@ pub(crate) fn count<N: Value>(
     limits: &Limits,
 ) -> Result<(N, DiagramSizes), Stop> {
     let (tree, order) = order::arrange(formula.shape(), tree, order, limits)?;
-    let diagrams = Diagrams::in_order(formula, &order, limits);
+    let diagrams = Diagrams::new(formula, &order, limits);
     Ok((execute(formula, &tree, &diagrams, limits)?, diagrams.sizes()))
 }

@@ -52,15 +52,6 @@ pub(crate) fn arrange<'a>(
     Ok((tree, Cow::Owned(order)))
 }
 
-/// The mentioned variables from the root down, for a user who gave no order.
-pub(super) fn default_order(
-    shape: &Shape,
-    tree: &JoinTree,
-    limits: &Limits,
-) -> Result<Vec<Var>, Stop> {
-    order_for_width(shape, tree, width(shape, tree), limits)
-}
-
 /// Maximum cardinality search makes the smallest diagrams of structured formulas. Where that cannot
 /// matter, or a node has very many variables to eliminate, the first to go are put at the bottom.
 fn order_for_width(

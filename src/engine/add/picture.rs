@@ -50,7 +50,7 @@ pub fn draw_diagram(problem: &Problem, order: Option<Order>, seed: u64) -> Resul
     let formula =
         Formula { factors: problem.factors.clone(), weights: Vec::new(), multiplier: Weight::ONE };
     let node = Node { factors: (0..shape.factor_count() as u32).collect(), ..Node::default() };
-    match Diagrams::in_order(&formula, &order, &limits).join_within(&node, [], BUDGET) {
+    match Diagrams::new(&formula, &order, &limits).join_within(&node, [], BUDGET) {
         Ok(Some(diagram)) if diagram.size() <= MOST_NODES => Ok(Dot(&diagram).to_string()),
         _ => Err(too_large()),
     }

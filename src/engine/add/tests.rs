@@ -84,8 +84,7 @@ fn a_product_is_the_reduced_diagram_of_its_table() {
         let formula = random_formula(seed, 8);
         let shape = formula.shape();
         let (order, columns) = (shuffled(shape, seed), shuffled(shape, seed + 1));
-        let diagrams = Diagrams::new(&formula, &random_tree(shape, 0), Some(&order), limits);
-        let diagrams = diagrams.unwrap();
+        let diagrams = Diagrams::new(&formula, &order, limits);
         let mut node = all_factors(shape, Vec::new());
         node.factors.truncate(5);
         let entry = |index: usize| {
@@ -131,7 +130,8 @@ fn threads_change_neither_count_nor_sizes() {
 fn a_join_over_budget_gives_up_and_can_be_tried_again() {
     let (formula, limits) = (incompressible(12), Limits::default());
     let tree = random_tree(formula.shape(), 0);
-    let diagrams = Diagrams::new(&formula, &tree, None, &limits).unwrap();
+    let (_, order) = arrange(formula.shape(), &tree, None, &limits).unwrap();
+    let diagrams = Diagrams::new(&formula, &order, &limits);
     let input = diagrams.join(&all_factors(formula.shape(), Vec::new()), Vec::new()).unwrap();
     let node = Node { factors: Vec::new(), ..tree.nodes[0].clone() };
     assert!(diagrams.join_within(&node, [&input], 20).unwrap().is_none());
@@ -149,7 +149,8 @@ fn limits_stop_a_run_and_its_memory_comes_back() {
     assert_eq!(limits.available(), 1 << 20);
 
     cancel.cancel();
-    let diagrams = Diagrams::new(&formula, &tree, None, &limits).unwrap();
+    let (_, order) = arrange(formula.shape(), &tree, None, &limits).unwrap();
+    let diagrams = Diagrams::new(&formula, &order, &limits);
     let variables: Vec<Var> = formula.shape().variables().take(15).collect();
     let table = diagrams.of_table(&variables, |_| Wide::one());
     assert_eq!(table.unwrap_err(), Stop::Cancelled);

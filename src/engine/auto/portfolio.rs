@@ -96,20 +96,6 @@ impl<'a, N: Number> Portfolio<'a, N> {
                 self.study(round)?;
             }
             let forecast = self.forecast();
-            if std::env::var_os("V").is_some() {
-                eprintln!(
-                    "round {:.3} vars {} size {} width {} cost 2^{:.1} probes {:.3e} forecast {:?} {:.3} searched {:?}",
-                    round / 1e9,
-                    self.formula.weights.len(),
-                    self.formula.shape().size(),
-                    self.planner.best().width(),
-                    self.planner.best().cost.log2(),
-                    self.forecaster.branching(),
-                    forecast.method,
-                    forecast.nanos / 1e9,
-                    gambles.as_ref().map(Gambles::search_outlook)
-                );
-            }
             let stuck = gambles
                 .as_ref()
                 .is_some_and(|gambles| gambles.search.is_none() && gambles.diagrams.is_none());
@@ -210,7 +196,7 @@ impl<'a, N: Number> Portfolio<'a, N> {
         let diagrams = match self.choice == Choice::Any && plan.width() <= DIAGRAM_WIDTH {
             true => unless_memory(N::mixed(
                 formula,
-                JoinTree::from_order(formula.shape(), &plan.order),
+                &JoinTree::from_order(formula.shape(), &plan.order),
                 limits,
             ))?
             .flatten(),

@@ -25,11 +25,13 @@ struct Part<N> {
     elimination: Elimination,
 }
 
+/// The parts of each branch.
+type Sides<N> = [Vec<Part<N>>; 2];
+
 enum Move<N> {
     Tables,
     Small,
-    /// The parts of each branch.
-    Branch(Var, [Vec<Part<N>>; 2]),
+    Branch(Var, Sides<N>),
 }
 
 #[derive(Clone, Copy)]
@@ -147,7 +149,7 @@ impl Brancher<'_> {
         self,
         formula: &Formula<N>,
         elimination: &Elimination,
-    ) -> Result<(Var, [Vec<Part<N>>; 2]), Stop> {
+    ) -> Result<(Var, Sides<N>), Stop> {
         let var = branch_variable(formula.shape(), elimination);
         let mut places = vec![0; formula.shape().variable_count()];
         elimination.order.iter().enumerate().for_each(|(place, var)| places[var.index()] = place);
@@ -173,10 +175,12 @@ impl Brancher<'_> {
 fn branch_variable(shape: &Shape, elimination: &Elimination) -> Var {
     let mut places = vec![0; shape.variable_count()];
     elimination.order.iter().enumerate().for_each(|(place, var)| places[var.index()] = place);
-    let (mut bags, mut reach) = (vec![Vec::new(); places.len()], vec![0.0; places.len()]);
+    let (mut bags, mut reach) = (vec![Vec::new(); places.len()], vec![0.0_f64; places.len()]);
     for literals in shape.scopes() {
         let members = literals.iter().map(|literal| places[literal.var().index()]);
-        members.clone().for_each(|place| reach[place] += super::worth(literals.len() as u32));
+        members
+            .clone()
+            .for_each(|place| reach[place] += f64::from(super::worth(literals.len() as u32)));
         if let Some(first) = members.clone().min() {
             bags[first].extend(members);
         }

@@ -8,23 +8,24 @@ mod large;
 mod leaf;
 mod residual;
 mod sketch;
-pub mod small;
+mod small;
 #[cfg(test)]
 mod tests;
 
 pub(super) use large::Brancher;
 pub(super) use residual::CAPACITY;
-pub(crate) use sketch::knob;
 use small::Small;
 
 use super::dense::Number;
 use crate::limits::{Limits, Stop};
 use crate::problem::Formula;
 
+/// Tables of this cost stay in cache, and take about as long as the plan that led to them.
+const LEAF_COST: f64 = 80_000.0;
+
 impl<'a> Brancher<'a> {
     pub fn new(limits: &'a Limits) -> Self {
-        // Tables of this cost stay in cache, and are worth more than the plan that led to them.
-        Self { limits, leaf_cost: sketch::K[0].exp2(), small: CAPACITY }
+        Self { limits, leaf_cost: LEAF_COST, small: CAPACITY }
     }
 }
 
@@ -42,10 +43,10 @@ pub(crate) fn count_if_cheap<N: Number>(
 
 /// What a value for one of a factor's variables is worth. In a binary clause it may force another.
 #[inline(always)]
-fn worth(variables: u32) -> f64 {
+fn worth(variables: u32) -> f32 {
     match variables {
         ..=1 => 0.0,
-        2 => sketch::K[3],
+        2 => 3.0,
         _ => 1.0,
     }
 }

@@ -8,12 +8,33 @@ pub type Set = u128;
 pub const CAPACITY: usize = Set::BITS as usize;
 
 #[inline(always)]
-pub fn members(mut set: Set) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let first = (set != 0).then(|| set.trailing_zeros() as usize % CAPACITY);
-        set &= set.wrapping_sub(1);
-        first
-    })
+pub fn members(set: Set) -> Members {
+    Members { word: set as u64, base: 0, rest: (set >> 64) as u64 }
+}
+
+/// The variables of a set, a word at a time, which is far faster than 128-bit arithmetic.
+#[derive(Clone)]
+pub struct Members {
+    word: u64,
+    base: usize,
+    rest: u64,
+}
+
+impl Iterator for Members {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        if self.word == 0 {
+            if self.rest == 0 {
+                return None;
+            }
+            *self = Self { word: self.rest, base: 64, rest: 0 };
+        }
+        let var = self.base + self.word.trailing_zeros() as usize;
+        self.word &= self.word - 1;
+        Some(var % CAPACITY)
+    }
 }
 
 /// A factor whose value is still open.

@@ -6,22 +6,6 @@ use fearless_simd::{Level, dispatch};
 use super::residual::{CAPACITY, Residual, Set, members};
 use crate::problem::{Kind, Var};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-pub static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| {
-    [
-        knob("K0", 16.0),
-        knob("K1", 1.0),
-        knob("K2", 1.0),
-        knob("K3", 3.0),
-        knob("K4", 0.3),
-        knob("K5", 1.0),
-        knob("K6", 0.0),
-        knob("K7", 0.0),
-    ]
-});
-
 /// A component of up to this many variables is always cheap.
 const CRUMB: u32 = 6;
 
@@ -36,15 +20,14 @@ pub enum Move {
     Branch(Var),
 }
 
-/// Tables if a minimum-degree order costs at most `leaf_cost`. Otherwise, unless it may `divide`,
-/// some other move that means nothing.
-pub fn choose(residual: &Residual, hidden: Set, leaf_cost: f64, divide: bool) -> Move {
+/// Tables if a minimum-degree order costs at most `leaf_cost`, and otherwise a way to divide.
+pub fn choose(residual: &Residual, hidden: Set, leaf_cost: f64) -> Move {
     // The dispatch is for the instructions that count bits, which the baseline of x86-64 lacks.
-    dispatch!(Level::new(), _ => choose_inline(residual, hidden, leaf_cost, divide))
+    dispatch!(Level::new(), _ => choose_inline(residual, hidden, leaf_cost))
 }
 
 #[inline(always)]
-fn choose_inline(residual: &Residual, hidden: Set, leaf_cost: f64, divide: bool) -> Move {
+fn choose_inline(residual: &Residual, hidden: Set, leaf_cost: f64) -> Move {
     let mut sketch = Sketch { bags: [0; CAPACITY], order: ArrayVec::new(), cost: 0.0 };
     for term in &residual.terms {
         let scope = term.scope & residual.open;
@@ -56,9 +39,6 @@ fn choose_inline(residual: &Residual, hidden: Set, leaf_cost: f64, divide: bool)
     sketch.eliminate(residual.open & !hidden, 0);
     if sketch.cost <= leaf_cost {
         return Move::Tables { order: sketch.order, cost: sketch.cost };
-    }
-    if !divide {
-        return Move::Separate(0);
     }
     // A hidden variable's branches combine by "either", which is right only if nothing is shown.
     let (main, shown) = (sketch.costliest_component(), residual.open & !hidden);
@@ -148,7 +128,7 @@ impl Sketch {
     /// those bags and satisfies those clauses, so the width falls by more than one.
     #[inline(always)]
     fn branch_variable(&self, residual: &Residual, candidates: Set) -> Var {
-        let mut burden = [K[4] as f32; CAPACITY];
+        let mut burden = [0.3_f32; CAPACITY];
         for &var in &self.order {
             let bag = self.bags[usize::from(var) % CAPACITY];
             let share = (entries(bag.count_ones()) / self.cost) as f32;
@@ -159,8 +139,8 @@ impl Sketch {
         let mut reach = [0.0; CAPACITY];
         for term in &residual.terms {
             let scope = term.scope & residual.open;
-            let worth = super::worth(scope.count_ones()) as f32;
-            let worth = if term.kind == Kind::Cube { worth.min(K[5] as f32) } else { worth };
+            let worth = super::worth(scope.count_ones());
+            let worth = if term.kind == Kind::Cube { worth.min(1.0) } else { worth };
             for var in members(scope) {
                 reach[var] += worth;
             }

@@ -55,7 +55,7 @@ impl<'a, N: Number> Small<'a, N> {
     /// The count, if the first plan is cheap enough.
     pub fn count_without_branching(&self) -> Result<Option<N>, Stop> {
         let (whole, constant) = Residual::new(self.formula);
-        match choose(&whole, self.hidden, self.leaf_cost, false) {
+        match choose(&whole, self.hidden, self.leaf_cost) {
             Move::Tables { order, .. } => {
                 Ok(Some(self.on_tables(&whole, &order)?.times(&constant)))
             }
@@ -71,7 +71,7 @@ impl<'a, N: Number> Small<'a, N> {
 
     fn solve(&self, residual: &Residual, share: f64) -> Result<N, Stop> {
         self.limits.check()?;
-        let var = match choose(residual, self.hidden, self.leaf_cost, true) {
+        let var = match choose(residual, self.hidden, self.leaf_cost) {
             Move::Branch(var) => var,
             Move::Tables { order, .. } => {
                 self.limits.progress.advance(share);
@@ -117,7 +117,7 @@ impl<'a, N: Number> Small<'a, N> {
 
     fn probe_from(&self, residual: &Residual, rng: &mut ChaCha8Rng) -> f64 {
         let here = NANOS_PER_VARIABLE * f64::from(residual.open.count_ones());
-        here + match choose(residual, self.hidden, self.leaf_cost, true) {
+        here + match choose(residual, self.hidden, self.leaf_cost) {
             Move::Separate(part) => {
                 residual.split(part).iter().map(|part| self.probe_from(part, rng)).sum()
             }

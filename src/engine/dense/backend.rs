@@ -23,6 +23,13 @@ pub struct Product<N> {
 }
 
 impl<N> Product<N> {
+    pub fn factors(&self) -> impl Iterator<Item = u32> {
+        self.waiting.iter().filter_map(|waiting| match waiting.part {
+            Part::Factor(factor) => Some(factor as u32),
+            Part::Table(_) => None,
+        })
+    }
+
     pub fn tables(&self) -> impl Iterator<Item = &Table<N>> {
         self.waiting.iter().filter_map(|waiting| match &waiting.part {
             Part::Table(table) => Some(&**table),

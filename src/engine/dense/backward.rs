@@ -29,7 +29,9 @@ pub fn count<const MAX: bool>(
     eliminator.maximise = MAX;
     let placement = Placement::new(&eliminator, order.len());
     let mut record = Record::new(&eliminator, order.len());
-    let total = sweep(&eliminator, order, &placement, workspace, |bucket, workspace| record.push(bucket, workspace))?;
+    let total = sweep(&eliminator, order, &placement, workspace, |bucket, workspace| {
+        record.push(bucket, workspace)
+    })?;
     if total.is_zero() {
         return Ok(Traced::zero());
     }
@@ -59,7 +61,11 @@ struct Backward<'a, const MAX: bool> {
 
 impl<const MAX: bool> Backward<'_, MAX> {
     /// Gives each variable, from the last to the first, the value that won its maximum.
-    fn follow_heaviest(&mut self, mut record: Record<'_>, workspace: &mut Workspace) -> Result<(), Stop> {
+    fn follow_heaviest(
+        &mut self,
+        mut record: Record<'_>,
+        workspace: &mut Workspace,
+    ) -> Result<(), Stop> {
         let mut model = vec![false; self.traced.shape().variable_count()];
         while let Some(bucket) = record.pop(workspace)? {
             let index = bucket
@@ -87,7 +93,8 @@ impl<const MAX: bool> Backward<'_, MAX> {
     ) -> Result<(), Stop> {
         let limits = self.eliminator.limits;
         // By bucket, the shares of the tables that came in, which their makers take from the back.
-        let mut waiting: Vec<Vec<Buffer>> = self.traced.weights.iter().map(|_| Vec::new()).collect();
+        let mut waiting: Vec<Vec<Buffer>> =
+            self.traced.weights.iter().map(|_| Vec::new()).collect();
         while let Some(mut bucket) = record.pop(workspace)? {
             let place = self.eliminator.rank(bucket.var);
             let received =

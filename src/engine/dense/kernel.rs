@@ -81,18 +81,24 @@ pub fn residue(value: f64, modulus: f64) -> f64 {
     value - (value * (1.0 / modulus) + ROUNDER - ROUNDER) * modulus
 }
 
-/// Calls a function with the constants that an operand's two lowest mask bits select: those bits,
-/// and the number of its entries that they cover.
+/// Evaluates an expression with a constant for an operand's two lowest mask bits.
 macro_rules! by_low_bits {
-    ($mask:expr, $function:ident$(::<$($known:ident),*>)?($($argument:expr),*)) => {
-        match $mask & 3 {
-            0 => $function::<$($($known,)*)? 0, 1>($($argument),*),
-            1 => $function::<$($($known,)*)? 1, 2>($($argument),*),
-            2 => $function::<$($($known,)*)? 2, 2>($($argument),*),
-            _ => $function::<$($($known,)*)? 3, 4>($($argument),*),
+    ($operand:expr, $low:ident => $body:expr) => {
+        by_low_bits!($operand.mask & 3, $low => $body; 0, 1, 2, 3)
+    };
+    ($bits:expr, $low:ident => $body:expr; $($case:literal),*) => {
+        match $bits {
+            $($case => {
+                const $low: usize = $case;
+                $body
+            })*
+            _ => unreachable!(),
         }
     };
 }
+
+/// In place of those bits: there is no such operand.
+const ABSENT: usize = 4;
 
 /// One block of a step.
 struct Block {
@@ -127,11 +133,12 @@ impl Kernel {
             };
             let products = &mut self.products[..out.len()];
             match (step.combine, step.operands) {
-                (Combine::Sum, []) => block.pass::<true, true>(&ONE, products, out),
-                (Combine::Sum, [only]) => block.pass::<true, true>(only, products, out),
+                (Combine::Sum, [] | [_] | [_, _]) => {
+                    block.open::<true>(step.operands, products, out)
+                }
                 (Combine::Sum, [rest @ .., last]) => {
                     block.multiply(rest, Combine::Sum, products);
-                    block.pass::<false, true>(last, products, out);
+                    block.extend::<true>(last, products, out);
                 }
                 (combine, all) => {
                     block.multiply(all, combine, products);
@@ -158,93 +165,158 @@ impl Kernel {
             let [low, high] = dispatch!(self.level, simd => apportion(simd, flow, products));
             sides = [sides[0] + low, sides[1] + high];
             for (operand, shares) in step.operands.iter().zip(&mut *shares) {
-                by_low_bits!(operand.mask, scatter(&block, operand.mask, products, shares));
+                by_low_bits!(operand, LOW => scatter::<LOW>(block.start, operand.mask, products, shares));
             }
         }
         sides
     }
 }
 
-const ONE: Operand<'static> = Operand { entries: &[1.0; 2], mask: 0 };
-
 impl Block {
     /// Fills `products` with each side's product.
     fn multiply(&self, operands: &[Operand<'_>], combine: Combine, products: &mut [[Quad; 2]]) {
-        let (first, rest) = operands.split_first().unwrap_or((&ONE, &[]));
-        self.pass::<true, false>(first, products, &mut []);
+        let at_once = if matches!(combine, Combine::SumModulo(_)) { 1 } else { 2 };
+        let (first, rest) = operands.split_at(operands.len().min(at_once));
+        self.open::<false>(first, products, &mut []);
         for operand in rest {
             if let Combine::SumModulo(modulus) = combine {
                 let products = products.as_flattened_mut().as_flattened_mut();
                 dispatch!(self.level, _ => products.iter_mut().for_each(|product| *product = residue(*product, modulus)));
             }
-            self.pass::<false, false>(operand, products, &mut []);
+            self.extend::<false>(operand, products, &mut []);
         }
     }
 
-    /// Multiplies by one operand. The `FIRST` pass starts from the weights and gates rather than
-    /// `products`, and the `LAST` adds the two sides into `out` rather than keeping them.
+    /// Multiplies the weights, the gates and up to two operands. The `LAST` pass adds the two sides
+    /// into `out`, and any other keeps them in `products`.
     #[inline(always)]
-    fn pass<const FIRST: bool, const LAST: bool>(
+    fn open<const LAST: bool>(
+        &self,
+        operands: &[Operand<'_>],
+        products: &mut [[Quad; 2]],
+        out: &mut [Quad],
+    ) {
+        match operands {
+            [] => pass::<true, LAST, ABSENT, ABSENT>(self, operands, products, out),
+            [a] => {
+                by_low_bits!(a, A => pass::<true, LAST, A, ABSENT>(self, operands, products, out))
+            }
+            [a, b, ..] => {
+                by_low_bits!(a, A => by_low_bits!(b, B => pass::<true, LAST, A, B>(self, operands, products, out)))
+            }
+        }
+    }
+
+    /// Multiplies `products` by one more operand.
+    #[inline(always)]
+    fn extend<const LAST: bool>(
         &self,
         operand: &Operand<'_>,
         products: &mut [[Quad; 2]],
         out: &mut [Quad],
     ) {
-        by_low_bits!(operand.mask, pass::<FIRST, LAST>(self, operand, products, out));
+        by_low_bits!(operand, A => pass::<false, LAST, A, ABSENT>(self, &[*operand], products, out));
     }
 }
 
 /// Each form of the loop is a function of its own, or they compete for registers.
 #[inline(never)]
-fn pass<const FIRST: bool, const LAST: bool, const LOW: usize, const N: usize>(
+fn pass<const FIRST: bool, const LAST: bool, const A: usize, const B: usize>(
     block: &Block,
-    operand: &Operand<'_>,
+    operands: &[Operand<'_>],
     products: &mut [[Quad; 2]],
     out: &mut [Quad],
 ) {
-    dispatch!(block.level, simd => pass_on::<_, FIRST, LAST, LOW, N>(simd, block, operand, products, out));
+    dispatch!(block.level, simd => pass_on::<_, FIRST, LAST, A, B>(simd, block, operands, products, out));
 }
 
 #[inline(always)]
-fn pass_on<S: Simd, const FIRST: bool, const LAST: bool, const LOW: usize, const N: usize>(
+fn pass_on<S: Simd, const FIRST: bool, const LAST: bool, const A: usize, const B: usize>(
     simd: S,
     block: &Block,
-    operand: &Operand<'_>,
+    operands: &[Operand<'_>],
     products: &mut [[Quad; 2]],
     out: &mut [Quad],
 ) {
-    let (base, half) = (pack(block.start, operand.mask), operand.entries.len() / 2);
-    let (lows, _) = operand.entries[base..half].as_chunks::<N>();
-    let highs = &operand.entries[half + base..].as_chunks::<N>().0[..lows.len()];
-    let quads = products.len();
-    let offsets = &PACKED[operand.mask >> 2 & 63][..quads];
+    let quads = products.len().min(QUADS);
+    let (a, b) =
+        (Window::<A>::new(operands, 0, block.start), Window::<B>::new(operands, 1, block.start));
     let out = if LAST { &mut out[..quads] } else { out };
     let (zero, no_bits) = (f64x4::splat(simd, 0.0), i64x4::splat(simd, 0));
     let weights = [f64x4::splat(simd, block.weights[0]), f64x4::splat(simd, block.weights[1])];
     // Each lane's sign says whether its entry survives.
     let mut alive = [no_bits; 2];
     for quad in 0..quads {
-        let (low, high) = if FIRST {
+        let sides = if FIRST {
             if quad % 16 == 0 {
                 alive = [
-                    lanes(simd, block.alive[0][quad / 16 % 4]),
-                    lanes(simd, block.alive[1][quad / 16 % 4]),
+                    lanes(simd, block.alive[0][quad / 16]),
+                    lanes(simd, block.alive[1][quad / 16]),
                 ];
             }
             let (low, high) = (alive[0].simd_lt(no_bits), alive[1].simd_lt(no_bits));
             alive = [alive[0] << 4, alive[1] << 4];
-            (low.select(weights[0], zero), high.select(weights[1], zero))
+            [low.select(weights[0], zero), high.select(weights[1], zero)]
         } else {
-            (vector(simd, products[quad][0]), vector(simd, products[quad][1]))
+            [vector(simd, products[quad][0]), vector(simd, products[quad][1])]
         };
-        let offset = usize::from(offsets[quad]);
-        let low = low * spread::<S, LOW, N>(simd, &lows[offset]);
-        let high = high * spread::<S, LOW, N>(simd, &highs[offset]);
+        let [low, high] = b.multiply(simd, quad, a.multiply(simd, quad, sides));
         if LAST {
             out[quad] = (low + high).into();
         } else {
             products[quad] = [low.into(), high.into()];
         }
+    }
+}
+
+/// The entries of an operand that lie under one block. `LOW` is its two lowest mask bits.
+struct Window<'a, const LOW: usize> {
+    /// By side. Each holds a group of entries for every offset.
+    halves: [&'a [f64]; 2],
+    offsets: &'static [u8; QUADS],
+}
+
+impl<'a, const LOW: usize> Window<'a, LOW> {
+    const GROUP: usize = 1 << LOW.count_ones();
+
+    #[inline(always)]
+    fn new(operands: &[Operand<'a>], place: usize, start: usize) -> Self {
+        if LOW == ABSENT {
+            return Self { halves: [&[]; 2], offsets: &PACKED[0] };
+        }
+        let Operand { entries, mask } = operands[place];
+        let offsets = &PACKED[mask >> 2 & 63];
+        let (base, length) = (pack(start, mask), (usize::from(offsets[63]) + 1) * Self::GROUP);
+        Self {
+            halves: [&entries[base..][..length], &entries[entries.len() / 2 + base..][..length]],
+            offsets,
+        }
+    }
+
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn multiply<S: Simd>(&self, simd: S, quad: usize, [low, high]: [f64x4<S>; 2]) -> [f64x4<S>; 2] {
+        if LOW == ABSENT {
+            return [low, high];
+        }
+        let first = usize::from(self.offsets[quad]) * Self::GROUP;
+        // SAFETY: a row of `PACKED` is greatest at its end, and `new` cut both halves to hold the
+        // group at that offset.
+        let [lows, highs] = unsafe {
+            [
+                self.halves[0].get_unchecked(first..first + Self::GROUP),
+                self.halves[1].get_unchecked(first..first + Self::GROUP),
+            ]
+        };
+        [low * Self::spread(simd, lows), high * Self::spread(simd, highs)]
+    }
+
+    /// Lays a group over four lanes.
+    #[inline(always)]
+    fn spread<S: Simd>(simd: S, group: &[f64]) -> f64x4<S> {
+        let [a, b, c, d] =
+            [group[0], group[1 % Self::GROUP], group[2 % Self::GROUP], group[3 % Self::GROUP]];
+        vector(simd, if LOW == 2 { [a, a, b, b] } else { [a, b, c, d] })
     }
 }
 
@@ -272,15 +344,15 @@ fn apportion<S: Simd>(simd: S, flow: &[Quad], products: &mut [[Quad; 2]]) -> [f6
 
 /// Adds a block to an operand's shares.
 #[inline(never)]
-fn scatter<const LOW: usize, const N: usize>(
-    block: &Block,
+fn scatter<const LOW: usize>(
+    start: usize,
     mask: usize,
     products: &[[Quad; 2]],
     shares: &mut [f64],
 ) {
-    let (base, half) = (pack(block.start, mask), shares.len() / 2);
-    let (lows, highs) = shares.split_at_mut(half);
-    let mut halves = [lows, highs].map(|half| half[base..].as_chunks_mut::<N>().0);
+    let (base, group) = (pack(start, mask), Window::<LOW>::GROUP);
+    let (lows, highs) = shares.split_at_mut(shares.len() / 2);
+    let mut halves = [&mut lows[base..], &mut highs[base..]];
     for (pair, &offset) in products.iter().zip(&PACKED[mask >> 2 & 63]) {
         for (half, &[a, b, c, d]) in halves.iter_mut().zip(pair) {
             let gathered = match LOW {
@@ -289,7 +361,7 @@ fn scatter<const LOW: usize, const N: usize>(
                 2 => [a + b, c + d, 0.0, 0.0],
                 _ => [a, b, c, d],
             };
-            half[usize::from(offset)]
+            half[usize::from(offset) * group..][..group]
                 .iter_mut()
                 .zip(gathered)
                 .for_each(|(share, part)| *share += part);
@@ -306,11 +378,4 @@ fn vector<S: Simd>(simd: S, quad: Quad) -> f64x4<S> {
 fn lanes<S: Simd>(simd: S, word: u64) -> i64x4<S> {
     let word = word as i64;
     [word, word << 1, word << 2, word << 3].simd_into(simd)
-}
-
-/// Lays an operand's entries over four lanes, as its two lowest mask bits `LOW` say.
-#[inline(always)]
-fn spread<S: Simd, const LOW: usize, const N: usize>(simd: S, group: &[f64; N]) -> f64x4<S> {
-    let [a, b, c, d] = [group[0], group[1 % N], group[2 % N], group[3 % N]];
-    vector(simd, if LOW == 2 { [a, a, b, b] } else { [a, b, c, d] })
 }

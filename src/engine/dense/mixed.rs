@@ -9,7 +9,7 @@ use super::NANOS_PER_COST;
 use super::backend::{Product, Tables};
 use super::table::{Entry, Table};
 use crate::engine::DiagramSizes;
-use crate::engine::add::{Diagram, Diagrams};
+use crate::engine::add::{Diagram, Diagrams, arrange};
 use crate::engine::executor::{Backend, complete};
 use crate::limits::{Limits, Stop};
 use crate::plan::JoinTree;
@@ -56,15 +56,16 @@ pub struct Mixed<'a, N> {
 }
 
 impl<'a, N: Entry> Mixed<'a, N> {
-    /// For a tree that [`JoinTree::from_order`] made, in which no factor waits past its own node.
     pub fn new(
         formula: &'a Formula<N>,
-        tree: JoinTree,
+        tree: &JoinTree,
         mixing: Mixing,
         limits: &'a Limits,
     ) -> Result<Self, Stop> {
+        let (tree, order) = arrange(formula.shape(), tree, None, limits)?;
+        let tree = tree.into_owned();
         let tables = Tables::new(formula, &tree, None, limits);
-        let diagrams = Diagrams::new(formula, &tree, None, limits)?;
+        let diagrams = Diagrams::new(formula, &order, limits);
         let bags = tree.bags(formula.shape());
         Ok(Self { formula, tree, bags, results: Vec::new(), tables, diagrams, mixing, limits })
     }
@@ -91,12 +92,13 @@ impl<'a, N: Entry> Mixed<'a, N> {
     }
 
     fn on_diagrams(&mut self, at: usize, nanos: f64) -> Result<Option<Diagram<N>>, Stop> {
-        let (node, budget) = (&self.tree.nodes[at], (nanos / NANOS_PER_UNIT) as u64);
+        let (mut node, budget) = (self.tree.nodes[at].clone(), (nanos / NANOS_PER_UNIT) as u64);
         let (mut borrowed, mut converted) = (Vec::new(), Vec::new());
         for input in node.children.iter().flat_map(|&child| &self.results[child as usize]) {
             match input {
                 Function::Diagram(diagram) => borrowed.push(diagram),
                 Function::Tables(product) => {
+                    node.factors.extend(product.factors());
                     converted.push(Diagram::constant(N::product(product.constants.clone())));
                     for table in product.tables() {
                         if 8 << table.scope.len() > budget {
@@ -110,7 +112,7 @@ impl<'a, N: Entry> Mixed<'a, N> {
             }
         }
         borrowed.extend(&converted);
-        let result = self.diagrams.join_within(node, borrowed, budget)?;
+        let result = self.diagrams.join_within(&node, borrowed, budget)?;
         if result.is_some() {
             node.children.iter().for_each(|&child| self.results[child as usize] = None);
         }

@@ -37,7 +37,7 @@ pub(crate) trait Number: Value {
     /// A run of a tree on diagrams where they are smaller, if this type's values ever repeat.
     fn mixed<'a>(
         _: &'a Formula<Self>,
-        _: JoinTree,
+        _: &JoinTree,
         _: &'a Limits,
     ) -> Result<MixedRun<'a, Self>, Stop> {
         Ok(None)
@@ -76,7 +76,7 @@ impl Number for Wide {
 
     fn mixed<'a>(
         formula: &'a Formula<Self>,
-        tree: JoinTree,
+        tree: &JoinTree,
         limits: &'a Limits,
     ) -> Result<MixedRun<'a, Self>, Stop> {
         Ok(Some(Box::new(Mixed::new(formula, tree, Mixing::default(), limits)?)))
@@ -113,7 +113,7 @@ impl Number for Int {
 
     fn mixed<'a>(
         formula: &'a Formula<Self>,
-        tree: JoinTree,
+        tree: &JoinTree,
         limits: &'a Limits,
     ) -> Result<MixedRun<'a, Self>, Stop> {
         Ok(Some(Box::new(Mixed::new(formula, tree, Mixing::default(), limits)?)))

@@ -63,7 +63,9 @@ impl<'a> Record<'a> {
     /// The recursion is shallow: a stretch of dropped tables goes on only while they grow.
     fn restore(&mut self, place: usize, workspace: &mut Workspace) -> Result<(), Stop> {
         let makers = std::mem::take(&mut self.notes[place].makers);
-        for (slot, (maker, _)) in makers.into_iter().enumerate().filter(|(_, (_, dropped))| *dropped) {
+        for (slot, (maker, _)) in
+            makers.into_iter().enumerate().filter(|(_, (_, dropped))| *dropped)
+        {
             self.restore(maker as usize, workspace)?;
             let table = self.eliminator.eliminate(&mut self.buckets[maker as usize], workspace)?;
             self.buckets[place].tables.insert(slot, table);

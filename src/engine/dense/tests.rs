@@ -97,11 +97,11 @@ fn big_integers_and_residues_agree_with_brute_force() {
 fn every_mixture_of_diagrams_and_tables_agrees_with_brute_force() {
     let mut with_diagrams = 0;
     for seed in 0..400 {
-        let formula = random_formula(seed, 12);
+        let formula = random_formula(seed, if seed % 8 == 1 { 18 } else { 12 });
         let mixing =
             Mixing { narrow: seed as u32 % 5, grace: [0.0, 700.0, 2500.0, 1e7][seed as usize % 4] };
         let limits = Limits::default();
-        let mut run = Mixed::new(&formula, tree_for(&formula), mixing, &limits).unwrap();
+        let mut run = Mixed::new(&formula, &tree_for(&formula), mixing, &limits).unwrap();
         let (count, sizes) =
             (8..40).find_map(|bits| run.resume(f64::from(bits).exp2()).unwrap()).unwrap();
         assert_eq!(count, brute_force(&formula), "seed {seed}");

@@ -48,7 +48,7 @@ pub(super) fn zero_cubes<N: Value>(entries: &[&N], limits: &Limits) -> Result<Ve
 }
 
 /// Disjoint cubes that give each entry other than zero and one its value. High bits split first.
-pub(super) fn valued_cubes<'a, N: Value>(mut entries: Vec<&'a N>) -> Vec<(Cube, &'a N)> {
+pub(super) fn valued_cubes<N: Value>(mut entries: Vec<&N>) -> Vec<(Cube, &N)> {
     let mut cubes = Vec::new();
     split(&mut entries, Cube::default(), &mut cubes);
     cubes

@@ -41,7 +41,7 @@ pub(crate) fn count<N: Value>(
         diagrams: tree.nodes.len() + shape.factor_count(),
         leaf_bytes: size_of::<N>() + 16,
     };
-    let factors = Diagrams::new(formula, tree, Some(&order), limits)?;
+    let factors = Diagrams::new(formula, &order, limits);
     let result = with_manager(formula, &levels, &needs, limits, |manager| {
         let backend = Sylvan { formula, manager, factors, sizes: Mutex::default() };
         let count = execute_on(1, formula, tree, &backend, limits)?;

@@ -108,13 +108,10 @@ impl BuiltIn {
 
 /// The tree-decomposition planner, and ADDMC's 245 configurations.
 fn configurations() -> Vec<Counter> {
-    use Order::{InvLexM, InvLexP, InvMcs, LexM, LexP, Mcs, Random};
-    const ORDERS: [Order; 7] = [Random, Mcs, LexP, LexM, InvMcs, InvLexP, InvLexM];
-
     let mut counters = vec![Counter { name: "decomposition".into(), ..Counter::engine("add") }];
     for clustering in Clustering::ALL {
-        for cluster_order in ORDERS {
-            for diagram_order in ORDERS {
+        for cluster_order in Order::ALL {
+            for diagram_order in Order::ALL {
                 let flags = format!(
                     "--engine add --no-simplify --clustering {clustering} \
                      --cluster-order {cluster_order} --diagram-order {diagram_order}"
