@@ -58,14 +58,12 @@ pub fn shares(
     let (count, report) = run.count(formula, |number| number)?;
     let shares = count.shares(inputs);
 
-    let [low, high] = lowered.problem.default_weights.each_ref().map(Weight::to_f64);
-    let marginal = |name: Var| {
-        let sides = lowered
-            .variable(name)
-            .map(|var| [false, true].map(|value| shares[var.literal(value).index()]));
-        let [low, high] = sides.unwrap_or([low, high]);
-        (name.number(), high / (low + high))
+    let idle = lowered.idle_marginal();
+    let probability = |var: Var| {
+        let [low, high] = [false, true].map(|value| shares[var.literal(value).index()]);
+        high / (low + high)
     };
+    let marginal = |name: Var| (name.number(), lowered.variable(name).map_or(idle, probability));
     let variables =
         shown(lowered.problem).filter(|_| run.options.marginals).map(marginal).collect();
     let tables = ranges

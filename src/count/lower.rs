@@ -130,6 +130,12 @@ impl<'a> Lowered<'a> {
         self.names.binary_search(&name).ok().map(Var::new)
     }
 
+    /// The probability of a variable that was left out.
+    pub fn idle_marginal(&self) -> f64 {
+        let [low, high] = self.problem.default_weights.each_ref().map(Weight::to_f64);
+        high / (low + high)
+    }
+
     /// A valid tree for the problem as one for the formula.
     pub fn adapt(&self, mut tree: JoinTree) -> JoinTree {
         let mut homes = vec![None; self.names.len()];

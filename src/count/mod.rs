@@ -88,7 +88,7 @@ impl Query<'_> {
             let marginals = match options.marginals {
                 false => None,
                 true if count.is_zero() => Some(Err(Undefined::ZeroTotal)),
-                true if signed => Some(Ok(self.marginals_one_by_one(&count)?)),
+                true if signed => Some(Ok(self.marginals_one_by_one(lowered, &count)?)),
                 true => Some(Ok(variables)),
             };
             let mpe = match options.mpe {
@@ -121,8 +121,15 @@ impl Query<'_> {
     }
 
     /// Shares mean nothing where terms cancel, so negative weights take a count for each variable.
-    fn marginals_one_by_one(&self, whole: &Count) -> Result<Vec<(u32, f64)>, Error> {
+    fn marginals_one_by_one(
+        &self,
+        lowered: &Lowered<'_>,
+        whole: &Count,
+    ) -> Result<Vec<(u32, f64)>, Error> {
         let marginal = |var: Var| {
+            if lowered.variable(var).is_none() {
+                return Ok((var.number(), lowered.idle_marginal()));
+            }
             let (part, _) = self.with_run(Some(var.literal(true)), total::total)?;
             Ok((var.number(), part.to_wide().over(whole.to_wide()).to_f64()))
         };

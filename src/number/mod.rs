@@ -10,6 +10,6 @@ mod wide;
 pub use count::Count;
 pub(crate) use tagged::Tagged;
 pub(crate) use traced::Traced;
-pub(crate) use value::{Int, Value};
+pub(crate) use value::{Int, Value, in_pairs};
 pub use weight::Weight;
 pub(crate) use wide::Wide;

@@ -81,7 +81,21 @@ impl<const MAX: bool> Traced<MAX> {
     /// By input, the share of this value that is owed to it.
     pub fn shares(&self, inputs: usize) -> Vec<f64> {
         let mut shares = vec![0.0; inputs];
-        let mut owed: FxHashMap<*const Origin, (&Origin, f64)> = FxHashMap::default();
+        self.for_each_input(|input, _, share| shares[input as usize] += share);
+        shares
+    }
+
+    /// The same value and shares, with no history between it and the inputs.
+    pub fn flattened(&self) -> Self {
+        let mut parts = Vec::new();
+        self.for_each_input(|_, origin, share| {
+            parts.push((Self { value: self.value, origin: Some(Arc::clone(origin)) }, share))
+        });
+        Self::from_shares(self.value, parts)
+    }
+
+    fn for_each_input(&self, mut visit: impl FnMut(u32, &Arc<Origin>, f64)) {
+        let mut owed: FxHashMap<*const Origin, (&Arc<Origin>, f64)> = FxHashMap::default();
         // Deepest first, so that all shares reach an origin before it passes them on.
         let mut queue = BinaryHeap::new();
         if let Some(root) = &self.origin {
@@ -91,7 +105,7 @@ impl<const MAX: bool> Traced<MAX> {
         let mut met = 0_u64;
         while let Some((origin, flow)) = queue.pop().and_then(|(_, _, key)| owed.remove(&key)) {
             if let Some(input) = origin.input {
-                shares[input as usize] += flow;
+                visit(input, origin, flow);
             }
             for (part, share) in &origin.parts {
                 let (_, sum) = owed.entry(Arc::as_ptr(part)).or_insert_with(|| {
@@ -102,7 +116,6 @@ impl<const MAX: bool> Traced<MAX> {
                 *sum += flow * share;
             }
         }
-        shares
     }
 
     fn identity(&self) -> (Wide, Option<*const Origin>) {
@@ -177,6 +190,7 @@ mod tests {
     fn shares_follow_sums_and_maxima() {
         let [a, b, c] = inputs::<false>([1.0, 3.0, 5.0]);
         assert_eq!(a.times(&c).plus(&b.times(&c)).shares(3), [0.25, 0.75, 1.0]);
+        assert_eq!(a.plus(&b).times(&c).flattened().shares(3), [0.25, 0.75, 1.0]);
         let [a, b, c] = inputs::<true>([1.0, 3.0, 5.0]);
         assert_eq!(a.times(&c).plus(&b.times(&c)).shares(3), [0.0, 1.0, 1.0]);
     }

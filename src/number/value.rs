@@ -53,17 +53,21 @@ pub(crate) trait Value: Clone + Debug + Eq + Hash + Send + Sync + 'static {
         })
     }
 
-    /// Multiplies in pairs, which keeps a product of many big integers near linear.
-    fn product(mut factors: Vec<Self>) -> Self {
-        while factors.len() > 1 {
-            let pair = |pair: &[Self]| match pair {
-                [left, right] => left.times(right),
-                _ => pair[0].clone(),
-            };
-            factors = factors.chunks(2).map(pair).collect();
-        }
-        factors.pop().unwrap_or_else(Self::one)
+    fn product(factors: Vec<Self>) -> Self {
+        in_pairs(factors, Self::times).unwrap_or_else(Self::one)
     }
+}
+
+/// Combines neighbours until one is left, which keeps the work on many big integers near linear.
+pub(crate) fn in_pairs<T: Clone>(mut items: Vec<T>, combine: impl Fn(&T, &T) -> T) -> Option<T> {
+    while items.len() > 1 {
+        let pair = |pair: &[T]| match pair {
+            [left, right] => combine(left, right),
+            _ => pair[0].clone(),
+        };
+        items = items.chunks(2).map(pair).collect();
+    }
+    items.pop()
 }
 
 impl Value for Int {

@@ -149,7 +149,7 @@ fn limits_stop_a_run_and_its_memory_comes_back() {
     assert_eq!(limits.available(), 1 << 20);
 
     cancel.cancel();
-    let (_, order) = arrange(formula.shape(), &tree, None, &limits).unwrap();
+    let (_, order) = arrange(formula.shape(), &tree, None, &Limits::default()).unwrap();
     let diagrams = Diagrams::new(&formula, &order, &limits);
     let variables: Vec<Var> = formula.shape().variables().take(15).collect();
     let table = diagrams.of_table(&variables, |_| Wide::one());

@@ -20,6 +20,8 @@ pub struct Forecast {
 }
 
 pub struct Forecaster {
+    /// The memory that is free before any gamble takes some.
+    room: usize,
     rng: ChaCha8Rng,
     /// The estimates of branching from random paths.
     probes: Vec<f64>,
@@ -28,8 +30,13 @@ pub struct Forecaster {
 }
 
 impl Forecaster {
-    pub fn new(seed: u64) -> Self {
-        Self { rng: ChaCha8Rng::seed_from_u64(seed), probes: Vec::new(), floors: [0.0; 2] }
+    pub fn new(seed: u64, limits: &Limits) -> Self {
+        Self {
+            room: limits.available(),
+            rng: ChaCha8Rng::seed_from_u64(seed),
+            probes: Vec::new(),
+            floors: [0.0; 2],
+        }
     }
 
     /// Notes that a method needs at least this long. Infinity rules it out.
@@ -59,9 +66,9 @@ impl Forecaster {
         }
     }
 
-    pub fn best<N: Number>(&self, plan: &Elimination, limits: &Limits) -> Forecast {
+    pub fn best<N: Number>(&self, plan: &Elimination) -> Forecast {
         let bytes = N::table_bytes(plan);
-        let tables = match bytes <= limits.available() as f64 {
+        let tables = match bytes <= self.room as f64 {
             true => self.floors[0].max(N::table_nanos(plan) + bytes * NANOS_PER_BYTE),
             false => f64::INFINITY,
         };

@@ -68,7 +68,7 @@ impl<'a, N: Number> Portfolio<'a, N> {
         seed: u64,
         limits: &'a Limits,
     ) -> Result<Self, Stop> {
-        let mut forecaster = Forecaster::new(seed);
+        let mut forecaster = Forecaster::new(seed, limits);
         if choice == Choice::SearchAlone {
             forecaster.raise(Method::Tables, f64::INFINITY);
             forecaster.raise(Method::Branching, f64::INFINITY);
@@ -124,7 +124,7 @@ impl<'a, N: Number> Portfolio<'a, N> {
     }
 
     fn forecast(&self) -> Forecast {
-        self.forecaster.best::<N>(self.planner.best(), self.limits)
+        self.forecaster.best::<N>(self.planner.best())
     }
 
     fn is_small(&self) -> bool {

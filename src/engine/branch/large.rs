@@ -79,7 +79,7 @@ impl Brancher<'_> {
                 .and_then(|low| if low.is_zero() { side(&sides[1]) } else { Ok(low) });
         }
         let (low, high) = rayon::join(|| side(&sides[0]), || side(&sides[1]));
-        Ok(low?.plus(&high?))
+        Ok(low?.plus(&high?).compacted())
     }
 
     /// Knuth's estimate of the nanoseconds that counting takes, from one random path. It gives up

@@ -11,13 +11,11 @@ const CRUMB: u32 = 6;
 
 pub enum Move {
     /// Eliminate in this order, whose cost is the sum of 2^bag.
-    Tables {
-        order: ArrayVec<u8, CAPACITY>,
-        cost: f64,
-    },
+    Tables { order: ArrayVec<u8, CAPACITY>, cost: f64 },
     /// Count these variables apart from the others.
     Separate(Set),
-    Branch(Var),
+    /// Branch on this variable, where tables would cost this much.
+    Branch(Var, f64),
 }
 
 /// Tables if a minimum-degree order costs at most `leaf_cost`, and otherwise a way to divide.
@@ -48,7 +46,10 @@ fn choose_inline(residual: &Residual, hidden: Set, leaf_cost: f64) -> Move {
     {
         Move::Separate(main)
     } else {
-        Move::Branch(sketch.branch_variable(residual, if shown == 0 { main } else { main & shown }))
+        Move::Branch(
+            sketch.branch_variable(residual, if shown == 0 { main } else { main & shown }),
+            sketch.cost,
+        )
     }
 }
 

@@ -15,6 +15,8 @@ use crate::problem::{Formula, Var};
 const NANOS_PER_VARIABLE: f64 = 200.0;
 /// A subtree with less than this share of the whole runs on one thread.
 const SHARED: f64 = 1.0 / 4096.0;
+/// A plan that costs this many leaves becomes some tens of them.
+const MANY_LEAVES: f64 = 512.0;
 
 pub struct Small<'a, N> {
     formula: &'a Formula<N>,
@@ -71,8 +73,8 @@ impl<'a, N: Number> Small<'a, N> {
 
     fn solve(&self, residual: &Residual, share: f64) -> Result<N, Stop> {
         self.limits.check()?;
-        let var = match choose(residual, self.hidden, self.leaf_cost) {
-            Move::Branch(var) => var,
+        let (var, cost) = match choose(residual, self.hidden, self.leaf_cost) {
+            Move::Branch(var, cost) => (var, cost),
             Move::Tables { order, .. } => {
                 self.limits.progress.advance(share);
                 return self.on_tables(residual, &order);
@@ -98,7 +100,8 @@ impl<'a, N: Number> Small<'a, N> {
             true => rayon::join(|| side(false), || side(true)),
             false => (side(false), side(true)),
         };
-        Ok(low?.plus(&high?))
+        let sum = low?.plus(&high?);
+        Ok(if cost > MANY_LEAVES * self.leaf_cost { sum.compacted() } else { sum })
     }
 
     fn on_tables(&self, residual: &Residual, order: &[u8]) -> Result<N, Stop> {
@@ -122,7 +125,7 @@ impl<'a, N: Number> Small<'a, N> {
                 residual.split(part).iter().map(|part| self.probe_from(part, rng)).sum()
             }
             Move::Tables { cost, .. } => cost * NANOS_PER_COST,
-            Move::Branch(var) => {
+            Move::Branch(var, _) => {
                 let sides =
                     [false, true].map(|value| residual.assign(self.formula, var.literal(value)));
                 let sides: Vec<Residual> =

@@ -2,10 +2,10 @@
 
 use super::Reducer;
 use super::rewrite::HUB;
-use super::store::{Fate, Item, Literals, Store};
+use super::store::{Fate, Store};
 use super::table::{Scope, Table};
 use crate::number::Value;
-use crate::problem::{Kind, Var};
+use crate::problem::Var;
 
 /// Factors longer than this are not searched for edges.
 const SEARCHED: usize = 64;
@@ -13,7 +13,7 @@ const SEARCHED: usize = 64;
 impl<N: Value> Reducer<N> {
     pub(super) fn try_to_eliminate(&mut self, var: Var) {
         self.store.tidy(var);
-        if self.strip_lone_factor(var) {
+        if self.strip_lone_variables(var) {
             return;
         }
         let Some(mut scope) = self.neighbours(var) else { return };
@@ -74,56 +74,5 @@ impl<N: Value> Reducer<N> {
             }
         }
         adjacent.iter().all(|&mask| mask == everyone)
-    }
-
-    /// If `var` is in one clause, cube or XOR alone, sums out all such variables of that factor
-    /// without a table, so at any length. Says whether it did.
-    fn strip_lone_factor(&mut self, var: Var) -> bool {
-        let store = &mut self.store;
-        let Some((id, item)) =
-            store.factors_of(var).next().filter(|_| store.degree[var.index()] == 1)
-        else {
-            return false;
-        };
-        let [low, high] = &store.weights[var.index()];
-        if item.kind == Kind::Table || (item.kind == Kind::Parity && !low.same(high)) {
-            return false;
-        }
-        let shown_may_go = !item.variables().any(|var| store.is_hidden(var));
-        if !store.is_hidden(var) && !shown_may_go {
-            return false;
-        }
-        let weight = low.clone();
-        let Some(Item { kind, literals, values }) = store.take(id) else { return false };
-        if kind == Kind::Parity {
-            // Whatever the others are, one value of this variable meets the XOR.
-            store.fate[var.index()] = Fate::Eliminated;
-            store.multiply(weight);
-            return true;
-        }
-
-        let is_clause = kind == Kind::Clause;
-        let [mut outside, mut inside] = values.try_into().unwrap_or([N::one(), N::zero()]);
-        let mut rest = Literals::new();
-        for literal in
-            literals.into_iter().map(|literal| if is_clause { !literal } else { literal })
-        {
-            let index = literal.var().index();
-            if store.degree[index] > 0 || !(store.hidden[index] || shown_may_go) {
-                rest.push(literal);
-                continue;
-            }
-            store.fate[index] = Fate::Eliminated;
-            if store.hidden[index] {
-                inside = inside.either(&outside);
-            } else {
-                let weight =
-                    |holds: bool| &store.weights[index][usize::from(holds == literal.value())];
-                inside = inside.times(weight(true)).plus(&outside.times(weight(false)));
-                outside = outside.times(&weight(true).plus(weight(false)));
-            }
-        }
-        self.admit_cube(rest, vec![outside, inside]);
-        true
     }
 }

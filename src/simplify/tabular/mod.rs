@@ -6,6 +6,7 @@
 //! for known encodings of Bayesian networks.
 
 mod eliminate;
+mod lone;
 mod rewrite;
 mod store;
 mod table;
@@ -91,6 +92,16 @@ mod tests {
         let formula = formula_of(&problem).map(|weight| weight.numerator().clone());
         let (reduced, _) = reduce(&formula, &[], 4, &Limits::default()).unwrap();
         assert_eq!(reduced, Formula::constant((Int::ONE << 3000) - 1));
+    }
+
+    #[test]
+    fn a_long_weighted_xor_needs_no_table() {
+        let mut problem = Problem::new(2000).unwrap();
+        problem.add_xor(&(1..=2000).collect::<Vec<_>>()).unwrap();
+        (1..=2000).for_each(|variable| problem.set_weights(variable, 1.into(), 2.into()).unwrap());
+        let formula = formula_of(&problem).map(|weight| weight.numerator().clone());
+        let (reduced, _) = reduce(&formula, &[], 4, &Limits::default()).unwrap();
+        assert_eq!(reduced, Formula::constant((Int::from(3).pow(2000) - 1) / 2));
     }
 
     /// Every row sums to 1, though not in doubles, so the whole network is barren.

@@ -120,9 +120,12 @@ impl<N: Value> Store<N> {
         while let Fate::Replaced(other) = self.fate[current.var().index()] {
             current = if current.value() { other } else { !other };
         }
-        if current != literal {
-            self.fate[literal.var().index()] =
-                Fate::Replaced(if literal.value() { current } else { !current });
+        // Everything on the way now points at the end, or a chain would take quadratic time.
+        let mut passed = literal;
+        while let Fate::Replaced(next) = self.fate[passed.var().index()] {
+            let signed = |literal: Lit| if passed.value() { literal } else { !literal };
+            self.fate[passed.var().index()] = Fate::Replaced(signed(current));
+            passed = signed(next);
         }
         match self.fate[current.var().index()] {
             Fate::Fixed(value) => Resolved::Constant(value == current.value()),
