@@ -90,7 +90,9 @@ impl<'a, N: Number> Portfolio<'a, N> {
         };
         let hand_off = (self.choice == Choice::Any).then_some(&to_tables as HandOff<'_, N>);
         let mut gambles: Option<Gambles<'_, N>> = None;
-        let mut round = FIRST_ROUND.max(100.0 * self.formula.shape().size() as f64);
+        // A round should outlast setting up the search, which works through every table.
+        let (literals, values) = (self.formula.shape().size(), self.formula.factors.values().len());
+        let mut round = FIRST_ROUND.max(100.0 * literals as f64 + 500.0 * values as f64);
         loop {
             if self.forecast().nanos > INSTANT {
                 self.study(round)?;

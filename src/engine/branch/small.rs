@@ -9,10 +9,12 @@ use super::residual::{Residual, Set};
 use super::sketch::{Move, choose};
 use crate::engine::dense::{Doubles, NANOS_PER_COST, Number, Scale, Workspace, with_workspace};
 use crate::limits::{Limits, Stop};
-use crate::problem::{Formula, Var};
+use crate::problem::{Formula, Kind, Var};
 
 /// What planning, and setting up tables, take for each variable.
 const NANOS_PER_VARIABLE: f64 = 200.0;
+/// What copying an entry of a table factor into a leaf takes.
+const NANOS_PER_VALUE: f64 = 4.0;
 /// A subtree with less than this share of the whole runs on one thread.
 const SHARED: f64 = 1.0 / 4096.0;
 /// A plan that costs this many leaves becomes some tens of them.
@@ -124,7 +126,12 @@ impl<'a, N: Number> Small<'a, N> {
             Move::Separate(part) => {
                 residual.split(part).iter().map(|part| self.probe_from(part, rng)).sum()
             }
-            Move::Tables { cost, .. } => cost * NANOS_PER_COST,
+            Move::Tables { cost, .. } => {
+                let tables = residual.terms.iter().filter(|term| term.kind == Kind::Table);
+                let entries =
+                    tables.map(|term| f64::from((term.scope & residual.open).count_ones()).exp2());
+                cost * NANOS_PER_COST + entries.sum::<f64>() * NANOS_PER_VALUE
+            }
             Move::Branch(var, _) => {
                 let sides =
                     [false, true].map(|value| residual.assign(self.formula, var.literal(value)));

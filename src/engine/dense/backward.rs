@@ -104,45 +104,52 @@ impl<const MAX: bool> Backward<'_, MAX> {
                 continue;
             }
             let mut flow = received.map_or_else(|| filled(0, 1.0, workspace, limits), Ok)?;
-            let tables =
-                bucket.tables.iter().map(|table| filled(table.scope.len(), 0.0, workspace, limits));
-            let mut shares = tables.collect::<Result<Vec<Buffer>, Stop>>()?;
-            let sides = self.step_back(&mut bucket, &mut flow, &mut shares, workspace)?;
-            self.shares.extend(self.traced.weights[bucket.var.index()].iter().cloned().zip(sides));
-
             let factors =
                 self.placement.factors(place).map(|factor| self.traced.factors.get(factor));
             let valued: Vec<_> = factors.filter(|factor| !factor.values().is_empty()).collect();
-            let incoming = shares.len() - valued.len();
-            for ((factor, table), shares) in
-                valued.iter().zip(&bucket.tables[incoming..]).zip(shares.drain(incoming..))
-            {
-                if factor.values().iter().any(Traced::is_traced) {
-                    let mut by_value = vec![0.0; factor.values().len()];
-                    factor.for_each_entry(&table.scope, |index, value| {
-                        by_value[value] += shares.entries()[index]
-                    });
-                    self.shares.extend(factor.values().iter().cloned().zip(by_value));
-                }
+            let incoming = bucket.tables.len() - valued.len();
+            let of_factors =
+                valued.iter().map(|factor| factor.values().iter().any(Traced::is_traced));
+            let wanted = std::iter::repeat_n(true, incoming).chain(of_factors);
+            let mut shares = Vec::with_capacity(bucket.tables.len());
+            for (table, wanted) in bucket.tables.iter().zip(wanted) {
+                shares.push(
+                    wanted
+                        .then(|| filled(table.scope.len(), 0.0, workspace, limits))
+                        .transpose()?,
+                );
+            }
+            let sides = self.step_back(&mut bucket, &mut flow, &mut shares, workspace)?;
+            self.shares.extend(self.traced.weights[bucket.var.index()].iter().cloned().zip(sides));
+
+            let factor_tables = valued.iter().zip(&bucket.tables[incoming..]);
+            for ((factor, table), shares) in factor_tables.zip(shares.drain(incoming..)) {
+                let Some(shares) = shares else { continue };
+                let mut by_value = vec![0.0; factor.values().len()];
+                factor.for_each_entry(&table.scope, |index, value| {
+                    by_value[value] += shares.entries()[index]
+                });
+                self.shares.extend(factor.values().iter().cloned().zip(by_value));
                 workspace.pool.give_back(shares);
             }
-            waiting[place] = shares;
+            waiting[place] = shares.into_iter().flatten().collect();
             workspace.pool.give_back(flow);
             bucket.recycle(&mut workspace.pool);
         }
         Ok(())
     }
 
-    /// Adds the shares of the bucket's tables to `shares`, and returns those of its two sides.
+    /// Adds the shares of the bucket's tables to those wanted, and returns its two sides'.
     fn step_back(
         &self,
         bucket: &mut Bucket<Wide>,
         flow: &mut Buffer,
-        shares: &mut [Buffer],
+        shares: &mut [Option<Buffer>],
         workspace: &mut Workspace,
     ) -> Result<[f64; 2], Stop> {
         let mut sides = [0.0; 2];
-        let mut shares: Vec<&mut [f64]> = shares.iter_mut().map(Buffer::entries_mut).collect();
+        let mut shares: Vec<_> =
+            shares.iter_mut().map(|shares| shares.as_mut().map(Buffer::entries_mut)).collect();
         if let Some((weights, _, combine)) = self.eliminator.as_doubles(bucket) {
             let step =
                 Step { weights, operands: &bucket.operands(), gates: &bucket.gates, combine };
@@ -165,7 +172,9 @@ impl<const MAX: bool> Backward<'_, MAX> {
                 let share = flow * products[side].over(total).to_f64();
                 sides[side] += share;
                 for (shares, &mask) in shares.iter_mut().zip(&masks) {
-                    shares[entry_under(index, mask, side)] += share;
+                    shares
+                        .iter_mut()
+                        .for_each(|shares| shares[entry_under(index, mask, side)] += share);
                 }
             }
         }

@@ -155,17 +155,21 @@ impl Kernel {
         step: &Step<'_>,
         start: usize,
         flow: &[Quad],
-        shares: &mut [&mut [f64]],
+        shares: &mut [Option<&mut [f64]>],
     ) -> [f64; 2] {
         let mut sides = [0.0; 2];
         for (number, flow) in flow.chunks(QUADS).enumerate() {
-            let Some(block) = self.block(step, start + number * BLOCK) else { continue };
+            let is_dry = flow.iter().all(|&quad| quad == [0.0; 4]);
+            let Some(block) = self.block(step, start + number * BLOCK).filter(|_| !is_dry) else {
+                continue;
+            };
             let products = &mut self.products[..flow.len()];
             block.multiply(step.operands, Combine::Sum, products);
             let [low, high] = dispatch!(self.level, simd => apportion(simd, flow, products));
             sides = [sides[0] + low, sides[1] + high];
             for (operand, shares) in step.operands.iter().zip(&mut *shares) {
-                by_low_bits!(operand, LOW => scatter::<LOW>(block.start, operand.mask, products, shares));
+                let Some(shares) = shares else { continue };
+                by_low_bits!(operand, LOW => scatter::<LOW>(&block, operand.mask, products, shares));
             }
         }
         sides
@@ -345,26 +349,41 @@ fn apportion<S: Simd>(simd: S, flow: &[Quad], products: &mut [[Quad; 2]]) -> [f6
 /// Adds a block to an operand's shares.
 #[inline(never)]
 fn scatter<const LOW: usize>(
+    block: &Block,
+    mask: usize,
+    products: &[[Quad; 2]],
+    shares: &mut [f64],
+) {
+    dispatch!(block.level, simd => scatter_on::<_, LOW>(simd, block.start, mask, products, shares));
+}
+
+#[inline(always)]
+fn scatter_on<S: Simd, const LOW: usize>(
+    simd: S,
     start: usize,
     mask: usize,
     products: &[[Quad; 2]],
     shares: &mut [f64],
 ) {
-    let (base, group) = (pack(start, mask), Window::<LOW>::GROUP);
-    let (lows, highs) = shares.split_at_mut(shares.len() / 2);
-    let mut halves = [&mut lows[base..], &mut highs[base..]];
-    for (pair, &offset) in products.iter().zip(&PACKED[mask >> 2 & 63]) {
-        for (half, &[a, b, c, d]) in halves.iter_mut().zip(pair) {
-            let gathered = match LOW {
-                0 => [(a + c) + (b + d); 4],
-                1 => [a + c, b + d, 0.0, 0.0],
-                2 => [a + b, c + d, 0.0, 0.0],
-                _ => [a, b, c, d],
+    let (base, group, offsets) = (pack(start, mask), Window::<LOW>::GROUP, &PACKED[mask >> 2 & 63]);
+    // Vectors in a row that meet the same entries are added up first.
+    let run = (1 << (mask >> 2 | QUADS).trailing_zeros()).min(products.len());
+    for (side, half) in shares.chunks_mut(shares.len() / 2).enumerate() {
+        let half = &mut half[base..];
+        for first in (0..products.len().min(QUADS)).step_by(run) {
+            let mut sum = vector(simd, products[first][side]);
+            for pair in &products[first + 1..first + run] {
+                sum += vector(simd, pair[side]);
+            }
+            let entries = &mut half[usize::from(offsets[first]) * group..][..group];
+            let [a, b, c, d] = sum.into();
+            let updated: Quad = match LOW {
+                0 => [entries[0] + ((a + c) + (b + d)); 4],
+                1 => [entries[0] + (a + c), entries[1 % group] + (b + d), 0.0, 0.0],
+                2 => [entries[0] + (a + b), entries[1 % group] + (c + d), 0.0, 0.0],
+                _ => (sum + Window::<LOW>::spread(simd, entries)).into(),
             };
-            half[usize::from(offset) * group..][..group]
-                .iter_mut()
-                .zip(gathered)
-                .for_each(|(share, part)| *share += part);
+            entries.copy_from_slice(&updated[..group]);
         }
     }
 }

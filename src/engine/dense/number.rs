@@ -62,81 +62,69 @@ pub(crate) trait Number: Value {
     }
 }
 
-fn sweep_entries<N: Entry>(
-    formula: &Formula<N>,
-    order: &[Var],
-    limits: &Limits,
-) -> Result<N, Stop> {
-    let eliminator = Eliminator::new(formula, order.iter().copied(), limits);
-    let placement = Placement::new(&eliminator, order.len());
-    let recycle =
-        |bucket: Bucket<N>, workspace: &mut Workspace| bucket.recycle(&mut workspace.pool);
-    with_workspace(|workspace| sweep(&eliminator, order, &placement, workspace, recycle))
+/// A number that tables hold directly.
+trait Plain: Entry {
+    /// Counts by a way that is faster than tables of this type, if there is one.
+    fn shortcut(_: &Formula<Self>, _: &JoinTree, _: &Limits) -> Result<Option<Self>, Stop> {
+        Ok(None)
+    }
 }
 
-impl Number for Wide {
-    fn run(formula: &Formula<Self>, tree: &JoinTree, limits: &Limits) -> Result<Self, Stop> {
-        run_tables(formula, tree, None, limits)
-    }
+impl Plain for Wide {}
 
-    fn mixed<'a>(
-        formula: &'a Formula<Self>,
+impl Plain for Int {
+    fn shortcut(
+        formula: &Formula<Self>,
         tree: &JoinTree,
-        limits: &'a Limits,
-    ) -> Result<MixedRun<'a, Self>, Stop> {
-        Ok(Some(Box::new(Mixed::new(formula, tree, Mixing::default(), limits)?)))
-    }
-
-    fn sweep(formula: &Formula<Self>, order: &[Var], limits: &Limits) -> Result<Self, Stop> {
-        sweep_entries(formula, order, limits)
-    }
-
-    fn doubles(formula: &Formula<Self>) -> Option<Doubles> {
-        Some(Doubles::new(formula))
-    }
-
-    fn from_doubles(count: f64, scale: Scale, _: &Doubles) -> Option<Self> {
-        scale.suits::<Self>().then(|| Self::new(count, scale.exponent))
-    }
-}
-
-impl Number for Int {
-    /// A pass for each 24 bits of the count, which has perhaps half as many bits as variables.
-    fn slowness(variables: usize) -> f64 {
-        1.0 + (variables / 53).min(modular::MOST_PASSES) as f64
-    }
-
-    fn run(formula: &Formula<Self>, tree: &JoinTree, limits: &Limits) -> Result<Self, Stop> {
+        limits: &Limits,
+    ) -> Result<Option<Self>, Stop> {
         // Where tables are tiny, a pass costs as much as big integers do.
         let cost: f64 = tree.bags(formula.shape()).iter().map(|&bag| f64::from(bag).exp2()).sum();
-        let residues = match cost > 500.0 * tree.nodes.len() as f64 {
-            true => modular::count(formula, tree, limits)?,
-            false => None,
-        };
-        residues.map_or_else(|| run_tables(formula, tree, None, limits), Ok)
+        if cost > 500.0 * tree.nodes.len() as f64 {
+            modular::count(formula, tree, limits)
+        } else {
+            Ok(None)
+        }
+    }
+}
+
+impl<N: Plain> Number for N {
+    /// Exact counts take a pass for each 24 bits, and have perhaps half as many bits as variables.
+    fn slowness(variables: usize) -> f64 {
+        1.0 + if N::EXACT { (variables / 53).min(modular::MOST_PASSES) as f64 } else { 0.0 }
+    }
+
+    fn run(formula: &Formula<N>, tree: &JoinTree, limits: &Limits) -> Result<N, Stop> {
+        N::shortcut(formula, tree, limits)?
+            .map_or_else(|| run_tables(formula, tree, None, limits), Ok)
     }
 
     fn mixed<'a>(
-        formula: &'a Formula<Self>,
+        formula: &'a Formula<N>,
         tree: &JoinTree,
         limits: &'a Limits,
-    ) -> Result<MixedRun<'a, Self>, Stop> {
+    ) -> Result<MixedRun<'a, N>, Stop> {
         Ok(Some(Box::new(Mixed::new(formula, tree, Mixing::default(), limits)?)))
     }
 
-    fn sweep(formula: &Formula<Self>, order: &[Var], limits: &Limits) -> Result<Self, Stop> {
-        sweep_entries(formula, order, limits)
+    fn sweep(formula: &Formula<N>, order: &[Var], limits: &Limits) -> Result<N, Stop> {
+        let eliminator = Eliminator::new(formula, order.iter().copied(), limits);
+        let placement = Placement::new(&eliminator, order.len());
+        let recycle =
+            |bucket: Bucket<N>, workspace: &mut Workspace| bucket.recycle(&mut workspace.pool);
+        with_workspace(|workspace| sweep(&eliminator, order, &placement, workspace, recycle))
     }
 
-    fn doubles(formula: &Formula<Self>) -> Option<Doubles> {
+    fn doubles(formula: &Formula<N>) -> Option<Doubles> {
         Some(Doubles::new(formula))
     }
 
-    /// Without negative terms, a count that is small enough had no part that was not.
-    fn from_doubles(count: f64, scale: Scale, doubles: &Doubles) -> Option<Self> {
-        let largest =
-            if doubles.has_negatives || !scale.suits::<Wide>() { scale.largest } else { count };
-        Scale { largest, ..scale }.suits::<Self>().then(|| Self::from_double(count, 0))
+    fn from_doubles(count: f64, mut scale: Scale, doubles: &Doubles) -> Option<N> {
+        // Without negative terms, an integer count that is small enough had no part that was not.
+        if N::EXACT && !doubles.has_negatives && scale.suits::<Wide>() {
+            scale.largest = count;
+        }
+        scale.suits::<N>().then(|| N::from_double(count, scale.exponent))
     }
 }
 
