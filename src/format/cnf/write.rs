@@ -93,8 +93,8 @@ impl Lines {
             Factor::Clause(_) | Factor::Parity([]) => self.literals("", literals),
             Factor::Parity(_) => self.literals("x", literals),
             Factor::Cube(scope, [outside, inside]) if outside.is_one() && inside.is_one() => {
-                let Some(&first) = scope.first() else { return true };
-                self.literals("", literals.chain([!first]));
+                let Some(&least) = scope.iter().min() else { return true };
+                self.literals("", literals.chain([!least]));
             }
             Factor::Cube(_, [outside, inside]) if outside.is_one() && inside.is_zero() => {
                 self.literals("", literals.map(|literal| !literal));
@@ -198,6 +198,15 @@ mod tests {
         let text = "c t pwmc\np cnf 2 2\nc p show 2 0\nc p weight 2 0.25 0\nc p weight -2 1e20000 0\n\
                     c MUST MULTIPLY BY 1/3 0\n2 -1 0\nx1 2 0\n";
         assert_eq!(to_competition(&read_back(text, None)).unwrap(), text);
+    }
+
+    #[test]
+    fn a_cube_of_ones_is_written_the_same_after_reading() {
+        let mut problem = Problem::new(7).unwrap();
+        problem.add_cube(&[7, -2], Weight::ONE, Weight::ONE).unwrap();
+        let text = to_competition(&problem).unwrap();
+        assert!(text.ends_with("\n7 -2 2 0\n"), "{text}");
+        assert!(to_competition(&read_back(&text, None)).unwrap().ends_with("\n-2 7 2 0\n"));
     }
 
     #[test]
