@@ -53,6 +53,8 @@ impl FromStr for Values {
                 return Err("there are more values than the limit of 10,000".into());
             }
         }
+        // A study is saved and read again, so what a range reaches must be readable too.
+        values.iter().try_for_each(|value| number(&value.to_string()).map(drop))?;
         values.sort();
         values.dedup();
         Ok(Self(values))
@@ -81,7 +83,8 @@ impl fmt::Display for Values {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let [first, second, _, .., last] = &self.0[..] {
             let step = second - first;
-            if self.0.windows(2).all(|pair| &pair[1] - &pair[0] == step) {
+            let is_even = self.0.windows(2).all(|pair| &pair[1] - &pair[0] == step);
+            if is_even && number(&step.to_string()).is_ok() {
                 return write!(out, "{first}:{last}:{step}");
             }
         }
@@ -106,6 +109,15 @@ mod tests {
         assert_eq!(densities.0[4].to_string(), "2.2");
         assert_eq!(densities.to_string(), "1:4.3:0.3");
         assert_eq!("5, 0:1:0.5, 1".parse::<Values>().unwrap().to_string(), "0, 0.5, 1, 5");
+    }
+
+    #[test]
+    fn what_is_accepted_reads_back() {
+        assert!(".2:3:0.517777777777777777795/1615".parse::<Values>().is_err());
+        let fine = "1.000000000000000000001, 1.000000000000000000002, 1.000000000000000000003, \
+                    1.000000000000000000004";
+        let values: Values = fine.parse().unwrap();
+        assert_eq!(values.to_string().parse(), Ok(values));
     }
 
     #[test]
