@@ -17,8 +17,8 @@ use rand_chacha::rand_core::SeedableRng;
 
 type Clauses = Vec<Vec<i32>>;
 
-const FAMILIES: [fn(&mut Rng) -> Clauses; 7] =
-    [random, banded, circuit, colouring, network, matching, parities];
+const FAMILIES: [fn(&mut Rng) -> Clauses; 8] =
+    [random, banded, bridged, circuit, colouring, network, matching, parities];
 
 /// A literal of one of the variables `from..=to`.
 fn literal(rng: &mut Rng, from: i32, to: i32) -> i32 {
@@ -39,6 +39,19 @@ fn banded(rng: &mut Rng) -> Clauses {
         (0..rng.random_range(2..6)).map(|_| literal(rng, end - window, end)).collect()
     };
     (0..2 * variables).map(clause).collect()
+}
+
+/// A narrow band, with a few long clauses across it.
+fn bridged(rng: &mut Rng) -> Clauses {
+    let variables = rng.random_range(50..110);
+    let local = |end: i32| (0..3).map(|_| literal(rng, end - 4, end)).collect();
+    let mut clauses: Clauses = (3..=variables).map(local).collect();
+    for _ in 0..rng.random_range(2..5) {
+        let (step, length) = (rng.random_range(1..4), rng.random_range(9..30));
+        let places = (0..length).map(|place| variables - step * place).filter(|&at| at > 0);
+        clauses.push(places.map(|at| literal(rng, at, at)).collect());
+    }
+    clauses
 }
 
 fn xor(a: i32, b: i32, c: i32) -> Clauses {

@@ -1,7 +1,7 @@
 //! Every engine against brute force, through the public interface.
 
 use super::*;
-use crate::number::{Traced, Wide};
+use crate::number::{Int, Traced, Wide};
 use crate::testing::{assert_close, brute_force, formula_of, random_problem};
 
 /// Engines, simplification and threads in every combination, as the seed runs on.
@@ -115,4 +115,43 @@ fn a_weighted_factor_on_a_hidden_variable_is_refused() {
     problem.show(&[1]).unwrap();
     let error = count(&problem, &Options::default()).unwrap_err();
     assert!(error.to_string().contains("hidden variable 2"), "{error}");
+}
+
+/// No two neighbours on a path are true. The names of its variables are scattered.
+fn path(length: i32) -> (Problem, Vec<i32>) {
+    let names = Vec::from_iter((0..length).map(|place| 1 + place * 7 % length));
+    let mut problem = Problem::new(length as u32).unwrap();
+    names.windows(2).for_each(|pair| problem.add_clause(&[-pair[0], -pair[1]]).unwrap());
+    (problem, names)
+}
+
+#[test]
+fn a_path_under_a_long_factor_is_still_narrow() {
+    const LENGTH: i32 = 300;
+    // The path's models with an even and an odd number of true variables.
+    let (mut before, mut models) = ([Int::ONE, Int::ZERO], [Int::ONE, Int::ONE]);
+    for _ in 1..LENGTH {
+        let next = [&models[0] + &before[1], &models[1] + &before[0]];
+        before = std::mem::replace(&mut models, next);
+    }
+    let all = &models[0] + &models[1];
+
+    let [(mut clause, names), (mut xor, _), (mut cube, _)] = [LENGTH; 3].map(path);
+    clause.add_clause(&names).unwrap();
+    xor.add_xor(&names).unwrap();
+    let none = Vec::from_iter(names.iter().map(|name| -name));
+    cube.add_cube(&none, Weight::from(5), Weight::ONE).unwrap();
+    for (problem, expected) in [(clause, &all - 1), (xor, models[1].clone()), (cube, &all + 4)] {
+        let options = Options { exact: true, marginals: true, mpe: true, ..Options::default() };
+        let answer = count(&problem, &options).unwrap();
+        assert_eq!(answer.count.to_string(), expected.to_string());
+        assert!(answer.width <= 6, "{}", answer.width);
+
+        let (variable, share) = answer.marginals.unwrap().unwrap()[100];
+        let part = count(&assuming(&problem, &[variable as i32]), &Options::default()).unwrap();
+        assert_close(part.count.to_wide().over(answer.count.to_wide()), Wide::new(share, 0), 100);
+        let heaviest = answer.mpe.unwrap().unwrap();
+        let alone = count(&assuming(&problem, &heaviest.literals), &options).unwrap();
+        assert_eq!(alone.count.to_string(), heaviest.weight.to_string());
+    }
 }

@@ -1,5 +1,6 @@
 //! Rewrites a formula into a smaller one with the same count.
 
+mod chain;
 mod clausal;
 mod components;
 mod tabular;
@@ -24,7 +25,10 @@ const NANOS_PER_ENTRY: f64 = 40.0;
 /// Simplifies with effort in proportion to the cost of what is left, so easy files stay instant.
 pub(crate) fn simplify<N: Value>(formula: Formula<N>, limits: &Limits) -> Result<Formula<N>, Stop> {
     let (quick, _) = reduce(&formula, &[], QUICK_TABLE, limits)?;
-    let cost = Planner::new(quick.shape(), 0, limits)?.best().cost;
+    let cost = cost_of(&quick, limits)?;
+    if let Some(chained) = chain::if_narrower(&quick, cost, limits)? {
+        return simplify(chained, limits);
+    }
     let work = (cost * NANOS_PER_COST).min(most_work(formula.shape()));
     if work < NANOS_PER_ITEM * (formula.shape().size() + formula.factors.values().len()) as f64 {
         return Ok(quick);
@@ -35,6 +39,11 @@ pub(crate) fn simplify<N: Value>(formula: Formula<N>, limits: &Limits) -> Result
     let entries = work / NANOS_PER_ENTRY / formula.weights.len().max(1) as f64;
     let widest = (entries.log2() as usize).clamp(QUICK_TABLE, WIDEST_TABLE);
     Ok(reduce(&formula, &[], widest, limits)?.0)
+}
+
+/// The cost of a greedy plan.
+fn cost_of<N: Value>(formula: &Formula<N>, limits: &Limits) -> Result<f64, Stop> {
+    Ok(Planner::new(formula.shape(), 0, limits)?.best().cost)
 }
 
 /// Shows the hidden variables that the shown ones define, so that a plan need not put them first.

@@ -1,0 +1,126 @@
+//! Turns long factors into chains of short ones, where that makes a formula much narrower.
+//!
+//! A factor on k variables forces a bag of k. A running OR or XOR of its literals, taken in the order
+//! in which a plan for the other factors meets them, adds only a variable or two to each bag. Each
+//! link is a new variable that its inputs define and that weighs one, so the count stays.
+
+use super::{QUICK_TABLE, cost_of, reduce};
+use crate::limits::{Limits, Stop};
+use crate::number::Value;
+use crate::plan::{JoinTree, Planner};
+use crate::problem::{Factor, Formula, Kind, Lit, Shape};
+
+/// A factor with more literals than this is long.
+const SHORT: usize = 8;
+/// Below this cost, tables take no longer than trying chains would.
+const CHEAP: f64 = (1 << 22) as f64;
+/// Chains must bring the cost within reach of tables: search and diagrams prefer a factor whole.
+const REACH: f64 = (1 << 30) as f64;
+/// And they must divide it by this.
+const GAIN: f64 = 64.0;
+
+/// The formula with chains, if its greedy cost is then far below `cost`.
+pub(super) fn if_narrower<N: Value>(
+    formula: &Formula<N>,
+    cost: f64,
+    limits: &Limits,
+) -> Result<Option<Formula<N>>, Stop> {
+    let goal = (cost / GAIN).min(REACH);
+    if cost < CHEAP || !has_long_factor(formula.shape()) {
+        return Ok(None);
+    }
+    let Some(places) = places(formula.shape(), goal, limits)? else { return Ok(None) };
+    let (chained, _) = reduce(&chained(formula, SHORT, &places), &[], QUICK_TABLE, limits)?;
+    Ok((cost_of(&chained, limits)? <= goal).then_some(chained))
+}
+
+fn has_long_factor(shape: &Shape) -> bool {
+    (0..shape.factor_count()).any(|factor| is_long(shape, factor, SHORT))
+}
+
+fn is_long(shape: &Shape, factor: usize, short: usize) -> bool {
+    shape.kind(factor) != Kind::Table && shape.literals(factor).len() > short
+}
+
+/// By variable, when a depth-first run of the short factors eliminates it, if they cost under `goal`.
+fn places(shape: &Shape, goal: f64, limits: &Limits) -> Result<Option<Vec<usize>>, Stop> {
+    let mut rest = Shape::new(0);
+    rest.hidden.clone_from(&shape.hidden);
+    for factor in (0..shape.factor_count()).filter(|&factor| !is_long(shape, factor, SHORT)) {
+        rest.push(shape.kind(factor), shape.literals(factor).iter().copied());
+    }
+    let planner = Planner::new(&rest, 0, limits)?;
+    if planner.best().cost > goal {
+        return Ok(None);
+    }
+    let tree = JoinTree::from_order(&rest, &planner.best().order);
+    let mut places = vec![0; shape.variable_count()];
+    for (var, place) in tree.nodes.iter().flat_map(|node| &node.eliminated).zip(1..) {
+        places[var.index()] = place;
+    }
+    Ok(Some(places))
+}
+
+/// The formula with each factor of over `short` literals, at least two, as a chain.
+fn chained<N: Value>(formula: &Formula<N>, short: usize, places: &[usize]) -> Formula<N> {
+    let shape = formula.shape();
+    let mut result = Formula::constant(formula.multiplier.clone());
+    for var in shape.variables() {
+        result.add_variable(formula.weights[var.index()].clone(), shape.is_hidden(var));
+    }
+    for (index, factor) in formula.factors.iter().enumerate() {
+        let mut literals = factor.literals().to_vec();
+        if is_long(shape, index, short) {
+            // A link after a hidden literal is hidden too, so those go last.
+            let key = |literal: &Lit| {
+                let var = literal.var();
+                (shape.is_hidden(var), places[var.index()], var.index())
+            };
+            literals.sort_unstable_by_key(key);
+            let linked = literals.drain(..literals.len() - 1);
+            let running = linked.reduce(|left, right| link(&mut result, factor, [left, right]));
+            literals.extend(running);
+        }
+        result.factors.push(factor.kind(), literals, factor.values().iter().cloned());
+    }
+    result
+}
+
+/// Defines a new literal that stands for two of the factor's.
+fn link<N: Value>(formula: &mut Formula<N>, factor: Factor<'_, N>, pair: [Lit; 2]) -> Lit {
+    let hidden = pair.iter().any(|literal| formula.shape().is_hidden(literal.var()));
+    let both = formula.add_variable([N::one(), N::one()], hidden).literal(true);
+    let [either, left, right] = match factor.kind() {
+        Kind::Parity => {
+            formula.factors.push(Kind::Parity, [!both, pair[0], pair[1]], []);
+            return both;
+        }
+        Kind::Cube => [!both, !pair[0], !pair[1]],
+        _ => [both, pair[0], pair[1]],
+    };
+    for clause in [&[!either, left, right][..], &[either, !left], &[either, !right]] {
+        formula.factors.push(Kind::Clause, clause.iter().copied(), []);
+    }
+    both
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::testing::{brute_force, random_formula, rng};
+
+    #[test]
+    fn chains_keep_the_count_in_any_order() {
+        let mut links = 0;
+        for seed in 0..1500 {
+            let (formula, rng) = (random_formula(seed, 9), &mut rng(seed));
+            let places = Vec::from_iter(formula.weights.iter().map(|_| rng.random_range(0..9)));
+            let chained = chained(&formula, 2, &places);
+            assert_eq!(brute_force(&chained), brute_force(&formula), "seed {seed}");
+            links += chained.weights.len() - formula.weights.len();
+        }
+        assert!(links > 3000, "{links}");
+    }
+}
