@@ -11,8 +11,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::limits::{Limits, Stop};
-use crate::number::{Value, Wide};
-use crate::plan::{JoinTree, Node};
+use crate::number::Value;
+use crate::plan::{JoinTree, Node, entries};
 use crate::problem::Formula;
 
 /// A run shorter than this is not worth waking another thread for.
@@ -68,14 +68,9 @@ pub(super) fn subtree_costs(tree: &JoinTree, bags: &[u32]) -> Vec<f64> {
     let mut costs: Vec<f64> = Vec::with_capacity(bags.len());
     for (node, &bag) in tree.nodes.iter().zip(bags) {
         let children = node.children.iter().map(|&child| costs[child as usize]);
-        costs.push(entries(bag) + children.sum::<f64>());
+        costs.push(entries(bag as usize) + children.sum::<f64>());
     }
     costs
-}
-
-/// 2^`bag`, which stops growing in time for sums to stay finite.
-fn entries(bag: u32) -> f64 {
-    Wide::one().shifted(bag.min(900).into()).to_f64()
 }
 
 /// What the workers know of one node.
@@ -119,7 +114,7 @@ impl<'a, F: Send, J: Fn(&'a Node, Vec<F>) -> Result<F, Stop> + Sync> Run<'a, F, 
         let slot = |at: usize| Slot {
             parent: None,
             missing: AtomicU32::new(nodes[at].children.len() as u32),
-            share: (entries(bags[at]) / below[root]) as f32,
+            share: (entries(bags[at] as usize) / below[root]) as f32,
             result: Mutex::new(None),
         };
         let mut slots: Vec<Slot<F>> = (0..nodes.len()).map(slot).collect();

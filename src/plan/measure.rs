@@ -111,6 +111,6 @@ fn find(tops: &mut [u32], mut node: u32) -> u32 {
 
 /// The entries of a table over `bag` variables. It stops growing at 2^900, so that sums stay finite.
 #[inline]
-pub(super) fn entries(bag: usize) -> f64 {
+pub(crate) fn entries(bag: usize) -> f64 {
     f64::from_bits((1023 + bag.min(900) as u64) << 52)
 }

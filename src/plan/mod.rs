@@ -49,6 +49,7 @@ pub use given::Plan;
 pub(crate) use given::{Body, Source};
 pub(crate) use graph::exact_neighbours;
 pub use heuristics::{Clustering, Heuristics, Order};
+pub(crate) use measure::entries;
 use meter::Meter;
 pub use tree::Measures;
 pub(crate) use tree::{JoinTree, Node};

@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 use fearless_simd::{Level, dispatch};
 
 use super::residual::{CAPACITY, Residual, Set, members};
+use crate::plan::entries;
 use crate::problem::{Kind, Var};
 
 /// A component of up to this many variables is always cheap.
@@ -60,11 +61,6 @@ struct Sketch {
     cost: f64,
 }
 
-#[inline(always)]
-fn entries(size: u32) -> f64 {
-    f64::from_bits(u64::from(size + 1023) << 52)
-}
-
 impl Sketch {
     /// Eliminates `left`, each time a variable of least degree. Those of `later` stay.
     #[inline(always)]
@@ -84,7 +80,7 @@ impl Sketch {
             let bag = self.bags[var];
             if bag == left && later == 0 {
                 // What is left is a clique, in which no order is better than another.
-                self.cost += 2.0 * entries(bag.count_ones());
+                self.cost += 2.0 * entries(bag.count_ones() as usize);
                 for var in members(bag) {
                     self.order.push(var as u8);
                     self.bags[var] = left;
@@ -93,7 +89,7 @@ impl Sketch {
                 return;
             }
             self.order.push(var as u8);
-            self.cost += entries(u32::from(least >> 7));
+            self.cost += entries(usize::from(least >> 7));
             keys[var] = u16::MAX;
             left &= !(1 << var);
             let alive = left | later;
@@ -132,7 +128,7 @@ impl Sketch {
         let mut burden = [0.3_f32; CAPACITY];
         for &var in &self.order {
             let bag = self.bags[usize::from(var) % CAPACITY];
-            let share = (entries(bag.count_ones()) / self.cost) as f32;
+            let share = (entries(bag.count_ones() as usize) / self.cost) as f32;
             for var in members(if share > 1.0 / 32.0 { bag } else { 0 }) {
                 burden[var] += share;
             }
