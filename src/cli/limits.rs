@@ -8,6 +8,11 @@ use super::output::OutputFlags;
 use super::values::{bytes, seconds};
 use super::{Failure, progress, system, watchdog};
 
+/// Under a limit below this, memory matters more than the time that keeping freed blocks saves.
+const TIGHT_MEMORY: u64 = 512 << 20;
+/// What a count makes resident outside its budget: code, stacks, plans and small blocks.
+const UNBUDGETED: f64 = (8 << 20) as f64;
+
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Limits")]
 pub struct LimitFlags {
@@ -37,6 +42,9 @@ impl LimitFlags {
         options.timeout = self.timeout;
         options.seed = self.seed;
         let memory = self.memory.unwrap_or_else(|| options.memory_budget());
+        if memory < TIGHT_MEMORY {
+            system::return_freed_memory();
+        }
         watchdog::start(self.timeout, memory, output.map(OutputFlags::verdict))?;
         if !output.is_some_and(|output| output.quiet) {
             progress::show(options.progress.clone());
@@ -56,7 +64,10 @@ impl Run {
     pub fn options(&self) -> Options {
         let mut options = self.options.clone();
         options.timeout = options.timeout.map(|limit| limit.saturating_sub(self.started.elapsed()));
-        options.memory = Some(self.memory.saturating_sub(system::resident_bytes().unwrap_or(0)));
+        let left = self.memory.saturating_sub(system::resident_bytes().unwrap_or(0));
+        // Above 100 MiB, the watchdog's slack covers all that is outside the budget.
+        let margin = (UNBUDGETED - self.memory as f64 * watchdog::MEMORY_SLACK) as u64;
+        options.memory = Some(left - margin.min(left / 2));
         options
     }
 

@@ -50,6 +50,16 @@ unsafe impl GlobalAlloc for StopOnFailure {
     }
 }
 
+/// Makes the allocator give large blocks back to the system as they are freed. That costs page
+/// faults, but glibc otherwise keeps tens of megabytes that nothing uses.
+pub fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this call takes no pointer, and changes only where later blocks come from.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+}
+
 /// A standard stream, by its file descriptor.
 #[derive(Clone, Copy)]
 pub enum Stream {

@@ -16,7 +16,7 @@ use super::system::{self, Stream};
 use super::{Failure, file, progress};
 
 /// Resident memory may pass the limit by this share, which covers what the library does not count.
-const MEMORY_SLACK: f64 = 0.08;
+pub const MEMORY_SLACK: f64 = 0.08;
 /// More bytes than a process can make resident in a second. It sets how often to look.
 const FASTEST_GROWTH: f64 = 5e10;
 
