@@ -4,6 +4,8 @@
 //! edge that leaves the clause so far; otherwise, any variable outside the clause. Sampling the two
 //! parts apart needs no table of probabilities.
 
+use smallvec::SmallVec;
+
 use super::parameters::Model;
 use super::stream::{Chance, Stream};
 use crate::limits::{Limits, Stop};
@@ -27,20 +29,24 @@ pub(super) fn draw(model: &Model, mut stream: Stream, limits: &Limits) -> Result
     Ok(literals)
 }
 
+/// As many as fit a cache line. Reaching a list is then one miss, and most never allocate.
+type Neighbours = SmallVec<[Var; 14]>;
+
 /// The primal graph so far, in which the open clause is always a clique.
 struct Graph {
     rho: Chance,
-    /// Left without edges if ρ is 0, since nothing then reads them.
-    neighbours: Vec<Vec<Var>>,
+    /// Empty if ρ is 0, since nothing then reads it.
+    neighbours: Vec<Neighbours>,
     clause: Vec<Var>,
     in_clause: Vec<bool>,
 }
 
 impl Graph {
     fn new(model: &Model) -> Self {
+        let vertices = if model.rho == Chance(0) { 0 } else { model.variables };
         Self {
             rho: model.rho,
-            neighbours: vec![Vec::new(); model.variables],
+            neighbours: vec![Neighbours::new(); vertices],
             clause: Vec::new(),
             in_clause: vec![false; model.variables],
         }
@@ -60,12 +66,12 @@ impl Graph {
         }
     }
 
-    fn neighbourhoods(&self) -> impl Iterator<Item = &Vec<Var>> {
+    fn neighbourhoods(&self) -> impl Iterator<Item = &Neighbours> {
         self.clause.iter().map(|var| &self.neighbours[var.index()])
     }
 
     fn edge_ends(&self) -> usize {
-        self.neighbourhoods().map(Vec::len).sum()
+        self.neighbourhoods().map(Neighbours::len).sum()
     }
 
     fn neighbour(&self, position: usize) -> Var {

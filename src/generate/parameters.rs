@@ -134,12 +134,10 @@ impl Model {
     /// About the most memory that drawing takes.
     pub fn bytes(&self) -> usize {
         let literals = self.clauses * self.clause_width;
-        let twice_the_edges = match self.rho {
-            Chance(0) => 0,
-            _ => (literals.saturating_mul(self.clause_width - 1))
-                .min(self.variables.saturating_mul(self.variables)),
-        };
-        [(literals, 4), (twice_the_edges, 8), (self.variables, 32)]
+        let vertices = if self.rho == Chance(0) { 0 } else { self.variables };
+        let twice_the_edges =
+            literals.saturating_mul(self.clause_width - 1).min(vertices.saturating_mul(vertices));
+        [(literals, 4), (twice_the_edges, 8), (vertices, 64), (self.variables, 8)]
             .iter()
             .fold(0, |sum: usize, (count, size)| sum.saturating_add(count.saturating_mul(*size)))
     }
