@@ -1,7 +1,8 @@
 //! Runs one program to its end or its deadline, and measures it.
 //!
-//! The program leads a process group of its own, all of which is killed before this returns. On
-//! Linux it also dies if this process is killed.
+//! The program leads a process group of its own, all of which is killed before this returns. If
+//! this process is killed first, a program of ours dies with it on Linux, and any other with its
+//! whole group.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -37,7 +38,8 @@ impl Finished {
     }
 }
 
-/// `address_space` is in bytes.
+/// Another's program is given an `address_space`, in bytes. Ours limits its own memory, and starts no
+/// other process.
 pub fn run(
     mut command: Command,
     deadline: Duration,
@@ -48,6 +50,8 @@ pub fn run(
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     system::confine(&mut command, address_space)?;
+    // Without a shell there is no keeper, and the run is as good otherwise.
+    let keeper = address_space.and_then(|_| system::Keeper::over(&mut command).ok());
     let start = Instant::now();
     let child = command.spawn()?.id();
 
@@ -68,6 +72,7 @@ pub fn run(
         system::kill_group(child);
         ending
     });
+    drop(keeper);
     let (status, cpu) = system::reap(child)?;
     Ok(Finished { status, overran, cpu, wall, stdout: ends(stdout)?, stderr: ends(stderr)? })
 }

@@ -3,10 +3,10 @@
 //! A child is reaped only after its group is killed, so its id cannot have passed to another process.
 #![allow(unsafe_code)]
 
-use std::io;
+use std::io::{self, Write};
 use std::mem::MaybeUninit;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, ExitStatus};
+use std::process::{self, Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 pub fn confine(command: &mut Command, address_space: Option<u64>) -> io::Result<()> {
@@ -27,6 +27,32 @@ pub fn confine(command: &mut Command, address_space: Option<u64>) -> io::Result<
     // SAFETY: the closure makes system calls only, and neither allocates nor locks.
     unsafe { command.process_group(0).pre_exec(in_child) };
     Ok(())
+}
+
+/// Kills a program's group if this process ends without dropping it, as after `kill -9`.
+///
+/// It is a shell that learns the group from a pipe, and then waits for the pipe to close.
+pub struct Keeper(Child);
+
+impl Keeper {
+    /// The pipe stays open for as long as `command` lives.
+    pub fn over(command: &mut Command) -> io::Result<Self> {
+        let (reader, mut writer) = io::pipe()?;
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", r#"read -r group && { read -r _; kill -s KILL -- "-$group"; }"#]);
+        shell.stdin(reader).stdout(Stdio::null()).stderr(Stdio::null()).process_group(0);
+        let keeper = Self(shell.spawn()?);
+        // The child names itself, so that it never runs unwatched.
+        // SAFETY: writing a number to a pipe neither allocates nor locks.
+        unsafe { command.pre_exec(move || writeln!(writer, "{}", process::id())) };
+        Ok(keeper)
+    }
+}
+
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        let _already_gone = self.0.kill().and_then(|()| self.0.wait());
+    }
 }
 
 fn retry(mut call: impl FnMut() -> libc::c_int) -> io::Result<()> {

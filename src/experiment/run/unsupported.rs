@@ -12,6 +12,14 @@ pub fn confine(_command: &mut Command, _address_space: Option<u64>) -> io::Resul
     unsupported()
 }
 
+pub struct Keeper;
+
+impl Keeper {
+    pub fn over(_command: &mut Command) -> io::Result<Self> {
+        unsupported()
+    }
+}
+
 pub fn await_exit(_child: u32) {}
 
 pub fn kill_group(_child: u32) {}
