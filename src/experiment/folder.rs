@@ -13,6 +13,7 @@ use tempfile::NamedTempFile;
 
 use super::instances::{Instance, checksum, entries};
 use super::journal::{self, Rows};
+use super::study::Study;
 use super::{At, BUILD, Error, Schedule};
 
 const FORMAT: u64 = 1;
@@ -61,6 +62,13 @@ impl Folder {
         folder.write_once(PARAMETERS, &schedule.study_text()?)?;
         fs::create_dir_all(folder.journal()).at(folder.journal())?;
         Ok(folder)
+    }
+
+    /// Whether this study has been begun there.
+    pub fn holds(path: &Path, study: &Study) -> bool {
+        let text = fs::read_to_string(path.join(MANIFEST)).unwrap_or_default();
+        serde_json::from_str::<Manifest>(&text)
+            .is_ok_and(|held| serde_json::to_value(study).is_ok_and(|study| study == held.study))
     }
 
     pub fn join(&self, name: &str) -> PathBuf {

@@ -10,6 +10,9 @@ use super::study::Parameter;
 use super::table::{Table, cell};
 use super::{At, BUILD, Error, Folder, Results, agreement, analysis, plot, printable};
 
+/// A run shorter than this, in seconds, is mostly starting, reading and planning.
+const BRIEF: f64 = 0.02;
+
 /// What the user should hear at once.
 pub struct Summary {
     /// Such as "96 runs: 90 solved, 6 timeout".
@@ -83,6 +86,12 @@ fn summarise(results: &Results, disputed: usize) -> Summary {
     if builds(results).len() > 1 {
         warnings.push("the runs were made by different builds, so times may not compare".into());
     }
+    if !results.study().decide && are_too_brief(results.records().map(|run| run.seconds)) {
+        warnings.push(
+            "nearly all runs took under 20 ms, so their times mostly show noise: use larger instances"
+                .into(),
+        );
+    }
     if let Some(first) = with(Status::Error).next() {
         let (counter, instance) = (printable(&first.counter.name), first.instance.name());
         warnings.push(format!(
@@ -96,6 +105,10 @@ fn summarise(results: &Results, disputed: usize) -> Summary {
         warnings,
         disputed,
     }
+}
+
+fn are_too_brief(seconds: impl Iterator<Item = f64> + Clone) -> bool {
+    10 * seconds.clone().filter(|&time| time < BRIEF).count() > 9 * seconds.count()
 }
 
 fn runs(results: &Results, disputed: &HashSet<usize>) -> Table {
@@ -150,4 +163,16 @@ fn disagreements(disputes: &[Vec<Vec<Record>>]) -> Table {
         ]);
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_few_long_or_failed_runs_make_times_worth_reading() {
+        let with = |others: &[f64]| are_too_brief([0.006; 20].iter().chain(others).copied());
+        assert!(with(&[]) && with(&[3.0]));
+        assert!(!with(&[0.03, 3.0, f64::INFINITY]));
+    }
 }

@@ -84,11 +84,14 @@ fn redundancy_skips_impossible_cells_and_rows_can_be_drawn_again() {
 #[test]
 fn heuristics_ranks_every_configuration() {
     let desk = Desk::new();
-    desk.expect(0, "generate --variables 8 --density 1 --out files");
+    desk.expect(0, "generate --variables 8 --density 1 --out files/sparse");
+    desk.expect(0, "generate --variables 8 --density 2 --out files/dense");
     let plots = ["cactus", "clusterings", "orders", "mavc"];
     let rows = study(&desk, "heuristics --instances files", &plots);
     assert!(rows.iter().all(|row| number(row, "plan_width") == number(row, "width")));
     let ranking = desk.table("out/ranking.csv");
     assert_eq!(BTreeSet::from_iter(ranking.iter().map(|row| &row["counter"])).len(), 246);
     assert!(ranking.is_sorted_by_key(|row| number(row, "PAR-2 (s)")));
+    let families = desk.table("out/families.csv");
+    assert_eq!((families.len(), families[0]["folder"].as_str()), (2 * 246, "dense"));
 }

@@ -1,6 +1,7 @@
 //! However a study is cut up, it ends with the rows of a plain run.
 
 use std::fs;
+use std::io::read_to_string;
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
@@ -71,6 +72,40 @@ fn an_interrupted_and_then_killed_study_resumes() {
     );
     assert!(desk.expect(0, "experiment study.toml --out cut").contains("11 of 12 runs to make"));
     assert_eq!(untimed_rows(&desk, "cut"), plain);
+}
+
+#[test]
+fn killing_a_study_kills_what_its_counters_started() {
+    let desk = Desk::new();
+    desk.write(
+        "study.toml",
+        "generate = { variables = 9, density = 1, repeats = 1 }\n[[counter]]\nname = 'wrapper'\n\
+         command = ['sh', '-c', '(sleep 30; echo survived) >pipe & wait', '{file}']",
+    );
+    assert!(Command::new("mkfifo").arg(desk.path("pipe")).status().unwrap().success());
+    let mut command = desk.command("experiment study.toml --out out");
+    let mut study = command.stderr(Stdio::null()).spawn().unwrap();
+    // This waits for the counter's child to open the other end.
+    let pipe = fs::File::open(desk.path("pipe")).unwrap();
+    study.kill().unwrap();
+    study.wait().unwrap();
+    assert_eq!(read_to_string(pipe).unwrap(), "");
+}
+
+/// The first of two shards, as version 0.1.0 stored it, with ν = 40 for the quick scale.
+#[test]
+fn a_stored_folder_resumes_at_its_own_size() {
+    let desk = Desk::new();
+    for name in ["manifest.json", "parameters.toml", "journal/1-of-2.jsonl"] {
+        let stored = format!("{}/tests/studies/stored/delta/{name}", env!("CARGO_MANIFEST_DIR"));
+        desk.write(&format!("old/{name}"), fs::read(stored).unwrap());
+    }
+    let line = "experiment delta --delta 0.8,1 --repeats 2";
+    desk.refuses(1, &format!("{line} --variables 50 --out old"), "`variables`");
+    assert!(desk.expect(0, &format!("{line} --out old")).contains("2 of 4 runs to make"));
+    let rows = untimed_rows(&desk, "old");
+    assert!(rows.len() == 4 && rows.iter().all(|row| row["variables"] == "40"), "{rows:?}");
+    assert!(desk.expect(0, &format!("{line} --dry-run --out new")).contains("variables = \"50\""));
 }
 
 #[test]

@@ -9,8 +9,8 @@ use clap::{Parser, ValueEnum};
 use crate::cli::output::warn;
 use crate::cli::values::{bytes, seconds};
 use crate::cli::{Command, Failure};
-use crate::experiment::At;
 use crate::experiment::study::{BuiltIn, Counter, Malformed, Scale, Study, Values};
+use crate::experiment::{At, Folder};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Study")]
@@ -73,7 +73,8 @@ fn set<T>(field: &mut T, flag: Option<T>) {
 }
 
 impl StudyFlags {
-    pub fn study(self) -> Result<Study, Failure> {
+    /// `out` is the folder for the results.
+    pub fn study(self, out: Option<&Path>) -> Result<Study, Failure> {
         let built_in = self.name.to_str().and_then(|name| BuiltIn::from_str(name, true).ok());
         let mut study = match (built_in, self.scale) {
             (Some(built_in), scale) => built_in.study(scale.unwrap_or(Scale::Quick)),
@@ -99,7 +100,11 @@ impl StudyFlags {
         if !self.instances.is_empty() {
             (study.instances, study.generate) = (self.instances, None);
         }
+        let is_quick = self.scale != Some(Scale::Paper) && self.grid.variables.is_none();
         self.grid.apply(&mut study)?;
+        if let Some((built_in, out)) = built_in.zip(out).filter(|_| is_quick) {
+            study = as_stored(&study, built_in, out).unwrap_or(study);
+        }
         for path in study.instances.iter_mut().chain(&mut study.directory) {
             // The same study, however its paths are spelled.
             *path = path::absolute(&path).at(&path)?.components().collect();
@@ -133,6 +138,13 @@ impl GridFlags {
         set(&mut grid.repeats, self.repeats);
         Ok(())
     }
+}
+
+/// A quick study at the ν that its folder was begun with, so that the same command resumes it.
+fn as_stored(study: &Study, built_in: BuiltIn, out: &Path) -> Option<Study> {
+    let mut stored = study.clone();
+    stored.generate.as_mut()?.variables = built_in.stored_variables();
+    Folder::holds(out, &stored).then_some(stored)
 }
 
 fn read(path: &Path) -> Result<Study, Failure> {

@@ -82,7 +82,7 @@ impl From<experiment::Error> for Failure {
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { out, dry_run, report, clock, study, place } = arguments;
-    let schedule = Schedule::new(study.study()?)?;
+    let schedule = Schedule::new(study.study(out.as_deref())?)?;
     let Some(out) = out.filter(|_| !dry_run) else {
         return print(format!("# {} runs\n{}", schedule.runs(), schedule.study_text()?));
     };

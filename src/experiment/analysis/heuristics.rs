@@ -41,6 +41,7 @@ fn configuration<'a>(run: &Record<'a>) -> Option<Configuration<'a>> {
 pub fn add(runs: &Runs, out: &mut Findings) {
     let ranked = ranking::rank(runs);
     out.tables.push(ranking::table(&ranked));
+    out.tables.extend(ranking::families(runs));
     out.figures.push(cactus(runs, &ranked));
 
     let configurations = runs.by(configuration);

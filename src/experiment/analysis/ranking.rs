@@ -12,22 +12,24 @@ pub fn add(runs: &Runs, out: &mut Findings) {
     let ranked = rank(runs);
     out.tables.push(table(&ranked));
     out.figures.push(cactus(runs, ranked.iter().map(|runs| (runs.name(), runs.ink(), runs))));
+    out.tables.extend(families(runs));
+}
 
+/// A ranking for each folder of instances, if there are several.
+pub fn families(runs: &Runs) -> Option<Table> {
     let families = runs.by(|run| match run.instance {
         Instance::File { name, .. } => Some(name.split_once('/').map_or(".", |parts| parts.0)),
         Instance::Generated { .. } => None,
     });
-    if families.len() > 1 {
-        let header = ["folder", "counter", "runs", "solved", "PAR-2 (s)"];
-        let mut table = Table::new("families", "Each folder of instances, best first.", &header);
-        for (family, runs) in &families {
-            for runs in rank(runs) {
-                let (count, solved) = (runs.records.len().to_string(), runs.solved().to_string());
-                table.push([family.to_string(), runs.name(), count, solved, rounded(runs.par2())]);
-            }
+    let header = ["folder", "counter", "runs", "solved", "PAR-2 (s)"];
+    let mut table = Table::new("families", "Each folder of instances, best first.", &header);
+    for (family, runs) in &families {
+        for runs in rank(runs) {
+            let (count, solved) = (runs.records.len().to_string(), runs.solved().to_string());
+            table.push([family.to_string(), runs.name(), count, solved, rounded(runs.par2())]);
         }
-        out.tables.push(table);
     }
+    (families.len() > 1).then_some(table)
 }
 
 /// Each counter's runs: the most solved first, and among equals the fastest.

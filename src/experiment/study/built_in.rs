@@ -61,9 +61,15 @@ impl BuiltIn {
         }
     }
 
+    /// The other ν that stored folders of the quick scale may have.
+    pub fn stored_variables(self) -> Values {
+        let text = if self == Self::Heuristics { "12:24:4" } else { "40" };
+        text.parse().expect("built-in values are well formed")
+    }
+
     fn grid(self, scale: Scale) -> Grid {
         let base = Grid {
-            variables: scale.values("40", "70"),
+            variables: scale.values("50", "70"),
             density: scale.values("2.2", "2.2"),
             clause_width: Values::one(3),
             rho: Values::one(0),
@@ -74,7 +80,7 @@ impl BuiltIn {
         };
         match self {
             Self::Treewidth => Grid {
-                variables: scale.values("40", "100"),
+                variables: scale.values("70", "100"),
                 density: scale.values(DOUBLING, DOUBLING),
                 clause_width: scale.values("2:5:1", "2:5:1"),
                 rho: scale.values("0:0.8:0.2, 0.9, 1", "0:1:0.01"),
@@ -96,7 +102,7 @@ impl BuiltIn {
             }
             // The ADDMC paper has no generated instances: its benchmarks come by `--instances`.
             Self::Heuristics => Grid {
-                variables: scale.values("12:24:4", "20:70:10"),
+                variables: scale.values("28:40:4", "20:70:10"),
                 density: scale.values("1.5", "1, 1.6, 2.2"),
                 rho: scale.values("0, 0.5", "0, 0.25, 0.5"),
                 repeats: scale.pick(1, 10),
