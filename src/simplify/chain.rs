@@ -8,7 +8,7 @@ use super::{QUICK_TABLE, cost_of, reduce};
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::plan::{JoinTree, Planner};
-use crate::problem::{Factor, Formula, Kind, Lit, Shape};
+use crate::problem::{Formula, Kind, Lit, Shape};
 
 /// A factor with more literals than this is long.
 const SHORT: usize = 8;
@@ -69,28 +69,29 @@ fn chained<N: Value>(formula: &Formula<N>, short: usize, places: &[usize]) -> Fo
         result.add_variable(formula.weights[var.index()].clone(), shape.is_hidden(var));
     }
     for (index, factor) in formula.factors.iter().enumerate() {
-        let mut literals = factor.literals().to_vec();
-        if is_long(shape, index, short) {
-            // A link after a hidden literal is hidden too, so those go last.
-            let key = |literal: &Lit| {
-                let var = literal.var();
-                (shape.is_hidden(var), places[var.index()], var.index())
-            };
-            literals.sort_unstable_by_key(key);
-            let linked = literals.drain(..literals.len() - 1);
-            let running = linked.reduce(|left, right| link(&mut result, factor, [left, right]));
-            literals.extend(running);
+        if !is_long(shape, index, short) {
+            result.factors.push_renamed(factor, |var| var);
+            continue;
         }
+        let mut literals = factor.literals().to_vec();
+        // A link after a hidden literal is hidden too, so those go last.
+        literals.sort_unstable_by_key(|literal| {
+            let var = literal.var();
+            (shape.is_hidden(var), places[var.index()], var.index())
+        });
+        let linked = literals.drain(..literals.len() - 1);
+        let running = linked.reduce(|left, right| link(&mut result, factor.kind(), [left, right]));
+        literals.extend(running);
         result.factors.push(factor.kind(), literals, factor.values().iter().cloned());
     }
     result
 }
 
-/// Defines a new literal that stands for two of the factor's.
-fn link<N: Value>(formula: &mut Formula<N>, factor: Factor<'_, N>, pair: [Lit; 2]) -> Lit {
+/// Defines a new literal that stands for two in a factor of this kind.
+fn link<N: Value>(formula: &mut Formula<N>, kind: Kind, pair: [Lit; 2]) -> Lit {
     let hidden = pair.iter().any(|literal| formula.shape().is_hidden(literal.var()));
     let both = formula.add_variable([N::one(), N::one()], hidden).literal(true);
-    let [either, left, right] = match factor.kind() {
+    let [either, left, right] = match kind {
         Kind::Parity => {
             formula.factors.push(Kind::Parity, [!both, pair[0], pair[1]], []);
             return both;

@@ -9,6 +9,7 @@ use super::residual::{Residual, Set};
 use super::sketch::{Move, choose};
 use crate::engine::dense::{Doubles, NANOS_PER_COST, Number, Scale, Workspace, with_workspace};
 use crate::limits::{Limits, Stop};
+use crate::plan::entries;
 use crate::problem::{Formula, Kind, Var};
 
 /// What planning, and setting up tables, take for each variable.
@@ -128,9 +129,9 @@ impl<'a, N: Number> Small<'a, N> {
             }
             Move::Tables { cost, .. } => {
                 let tables = residual.terms.iter().filter(|term| term.kind == Kind::Table);
-                let entries =
-                    tables.map(|term| f64::from((term.scope & residual.open).count_ones()).exp2());
-                cost * NANOS_PER_COST + entries.sum::<f64>() * NANOS_PER_VALUE
+                let values =
+                    tables.map(|term| entries((term.scope & residual.open).count_ones() as usize));
+                cost * NANOS_PER_COST + values.sum::<f64>() * NANOS_PER_VALUE
             }
             Move::Branch(var, _) => {
                 let sides =

@@ -21,6 +21,9 @@ pub fn families(runs: &Runs) -> Option<Table> {
         Instance::File { name, .. } => Some(name.split_once('/').map_or(".", |parts| parts.0)),
         Instance::Generated { .. } => None,
     });
+    if families.len() < 2 {
+        return None;
+    }
     let header = ["folder", "counter", "runs", "solved", "PAR-2 (s)"];
     let mut table = Table::new("families", "Each folder of instances, best first.", &header);
     for (family, runs) in &families {
@@ -29,7 +32,7 @@ pub fn families(runs: &Runs) -> Option<Table> {
             table.push([family.to_string(), runs.name(), count, solved, rounded(runs.par2())]);
         }
     }
-    (families.len() > 1).then_some(table)
+    Some(table)
 }
 
 /// Each counter's runs: the most solved first, and among equals the fastest.

@@ -27,13 +27,17 @@ pub enum Scale {
 /// 2.5 × √2^k for k from −5 to 5, to enough places to give the same number of clauses.
 const DOUBLING: &str = "0.4419, 0.625, 0.8839, 1.25, 1.7678, 2.5, 3.5355, 5, 7.0711, 10, 14.1421";
 
+fn values(text: &str) -> Values {
+    text.parse().expect("built-in values are well formed")
+}
+
 impl Scale {
     fn pick<T>(self, quick: T, paper: T) -> T {
         if self == Self::Quick { quick } else { paper }
     }
 
     fn values(self, quick: &str, paper: &str) -> Values {
-        self.pick(quick, paper).parse().expect("built-in values are well formed")
+        values(self.pick(quick, paper))
     }
 }
 
@@ -63,8 +67,7 @@ impl BuiltIn {
 
     /// The other ν that stored folders of the quick scale may have.
     pub fn stored_variables(self) -> Values {
-        let text = if self == Self::Heuristics { "12:24:4" } else { "40" };
-        text.parse().expect("built-in values are well formed")
+        values(if self == Self::Heuristics { "12:24:4" } else { "40" })
     }
 
     fn grid(self, scale: Scale) -> Grid {
