@@ -11,6 +11,7 @@ mod prepare;
 mod propagate;
 mod rename;
 mod split;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod vectors;
@@ -49,7 +50,9 @@ struct Frame<N> {
     state: usize,
     base: usize,
     untried: Branching,
-    branches: u32,
+    /// The branches that are not known to fail at once, or to repeat an earlier one up to renaming.
+    costly: u64,
+    is_surveyed: bool,
     /// The count of the closed branches, and the factors so far of the open one.
     sum: N,
     product: N,
@@ -81,6 +84,8 @@ pub(crate) struct Dpll<N> {
     states: Vec<u64>,
     memory: Reservation,
     work: Work,
+    /// The part of it that went on surveys that found nothing.
+    surveys: Work,
     level: Level,
 }
 
@@ -105,7 +110,8 @@ impl<N: Value> Dpll<N> {
         effort.always_caches = (N::HISTORY_BYTES > 0).then_some(true);
         let whole = Frame {
             product: constant,
-            branches: 1,
+            costly: 1,
+            is_surveyed: true,
             ..Frame::new(0, 0, Branching::default(), Class::default(), Work::ZERO)
         };
         let mut search = Self {
@@ -123,6 +129,7 @@ impl<N: Value> Dpll<N> {
             layout,
             memory: limits.reserve(0)?,
             work: Work::ZERO,
+            surveys: Work::ZERO,
             level: Level::new(),
         };
         dispatch!(Level::baseline(), simd => search.split(simd));
@@ -263,14 +270,14 @@ impl<N: Value> Dpll<N> {
 impl<N: Value> Frame<N> {
     #[inline(always)]
     fn new(state: usize, base: usize, untried: Branching, class: Class, start: Work) -> Self {
-        let (branches, sum, product) = (untried.bits.count_ones(), N::zero(), N::zero());
         Self {
             state,
             base,
             untried,
-            branches,
-            sum,
-            product,
+            costly: untried.bits,
+            is_surveyed: false,
+            sum: N::zero(),
+            product: N::zero(),
             history: 0,
             class,
             is_cached: false,
@@ -311,6 +318,7 @@ impl<N: Value> Pausable<N> for Dpll<N> {
                 size_of::<u64>() * self.states.capacity(),
                 limits,
             )?;
+            self.survey_if_due();
             let pause = end.min(self.work() + POLL);
             if let Some(count) = dispatch!(self.level, simd => self.run(simd, pause, limits))? {
                 return Ok(Some(count));
@@ -319,12 +327,7 @@ impl<N: Value> Pausable<N> for Dpll<N> {
         Ok(None)
     }
 
-    /// It takes all the branches of a frame to be equally hard.
     fn outlook(&self) -> Outlook {
-        let within = |done: f64, frame: &Frame<N>| {
-            let closed = (frame.branches - frame.untried.bits.count_ones()).saturating_sub(1);
-            (f64::from(closed) + done) / f64::from(frame.branches.max(1))
-        };
-        Outlook::Done(self.frames.iter().rfold(0.0, within))
+        Outlook::Done(self.fraction_done())
     }
 }

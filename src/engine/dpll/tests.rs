@@ -161,6 +161,16 @@ fn counts_each_symmetric_branch_once() {
     assert_eq!(search.resume(Work::millis(2000), &limits), Ok(Some(812_851_200.into())));
 }
 
+/// Nearly all the branches near the root repeat the first, so a search that is still in that is far on.
+#[test]
+fn its_outlook_leaves_out_symmetric_branches() {
+    let limits = Limits::default();
+    let mut search = Dpll::new(&unweighted(&latin_square(7)), None, &limits).unwrap().unwrap();
+    assert_eq!(search.resume(Work::millis(100), &limits), Ok(None));
+    assert_eq!(search.frames[1].costly.count_ones(), 1);
+    assert!(search.fraction_done() > 1e-6, "{}", search.fraction_done());
+}
+
 /// A cycle of n nodes has 2^n + 2 colourings in three colours, if n is even.
 #[test]
 fn counts_over_several_vectors_of_variables() {
