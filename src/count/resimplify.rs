@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use crate::error::Error;
-use crate::limits::{Background, Limits, Stop};
+use crate::limits::{Background, Limits, Stop, nanos_since, unless_memory};
 use crate::number::Value;
 use crate::problem::Formula;
-use crate::simplify::{self, Simplified};
+use crate::simplify::{Gain, Simplified, Source};
 use crate::work::Work;
 
 /// When the first round is due, and by what factor each is later than the last.
@@ -19,15 +19,12 @@ const FIRST_SHARE: f64 = 1.0 / 6.0;
 const LEAST_SHARE: f64 = 1.0 / 32.0;
 /// A round is left out if the count expects to end within this many times its work.
 const PAYBACK: f64 = 32.0;
-/// The count starts again on a formula with less than these shares of the variables or the literals.
-const GAINS: [f64; 2] = [0.9, 0.6];
 
 struct Rounds<S> {
     /// Nothing once a round has lacked the memory.
-    source: Option<Formula<S>>,
-    /// The variables and literals of the formula that is being counted, and one that has fewer.
-    size: [usize; 2],
-    smaller: Option<Formula<S>>,
+    source: Option<Source<S>>,
+    /// A formula that is much easier than the one being counted.
+    easier: Option<Formula<S>>,
     start: Instant,
     due: f64,
     share: f64,
@@ -36,7 +33,7 @@ struct Rounds<S> {
 
 struct Shared<S>(Mutex<Rounds<S>>);
 
-/// Runs `count` on the formula, and again on each much smaller one that turns up before it ends.
+/// Runs `count` on the formula, and again on each much easier one that turns up before it ends.
 pub fn counting<S: Value, T>(
     Simplified { mut formula, source }: Simplified<S>,
     limits: &Limits,
@@ -47,8 +44,7 @@ pub fn counting<S: Value, T>(
     }
     let shared = Arc::new(Shared(Mutex::new(Rounds {
         source,
-        size: size_of(&formula),
-        smaller: None,
+        easier: None,
         start: Instant::now(),
         due: FIRST_ROUND,
         share: FIRST_SHARE,
@@ -56,20 +52,16 @@ pub fn counting<S: Value, T>(
     })));
     loop {
         let outcome = count(formula, &limits.sharing_with(shared.clone()));
-        match shared.0.lock().unwrap_or_else(PoisonError::into_inner).smaller.take() {
-            Some(smaller) if outcome.is_err() => formula = smaller,
+        match shared.0.lock().unwrap_or_else(PoisonError::into_inner).easier.take() {
+            Some(easier) if outcome.is_err() => formula = easier,
             _ => return outcome,
         }
     }
 }
 
-fn size_of<S: Value>(formula: &Formula<S>) -> [usize; 2] {
-    [formula.shape().variable_count(), formula.shape().size()]
-}
-
 impl<S: Value> Rounds<S> {
     fn play(&mut self) -> Result<(), Stop> {
-        let elapsed = self.start.elapsed().as_nanos() as f64;
+        let elapsed = nanos_since(self.start);
         if elapsed < self.due {
             return Ok(());
         }
@@ -79,18 +71,15 @@ impl<S: Value> Rounds<S> {
             return Ok(());
         }
         let Some(source) = self.source.take() else { return Ok(()) };
-        let outcome = simplify::further(source, Work::from_nanos(nanos), &self.limits);
-        self.limits.progress.discount(self.start.elapsed().as_nanos() as f64 - elapsed);
-        let Simplified { formula, source } = match outcome {
-            Err(Stop::Memory) => return Ok(()),
-            outcome => outcome?,
+        let outcome = source.further(Work::from_nanos(nanos), &self.limits);
+        self.limits.progress.discount(nanos_since(self.start) - elapsed);
+        let Some((Simplified { formula, source }, gain)) = unless_memory(outcome)? else {
+            return Ok(());
         };
         self.source = source;
-        let size = size_of(&formula);
-        if (0..GAINS.len()).any(|at| (size[at] as f64) < GAINS[at] * self.size[at] as f64) {
-            (self.size, self.smaller, self.share) = (size, Some(formula), FIRST_SHARE);
-        } else {
-            self.share = LEAST_SHARE.max(self.share / 2.0);
+        match gain {
+            Gain::Large => (self.easier, self.share) = (Some(formula), FIRST_SHARE),
+            Gain::Small => self.share = LEAST_SHARE.max(self.share / 2.0),
         }
         Ok(())
     }
@@ -101,10 +90,10 @@ impl<S: Value> Background for Shared<S> {
         // While one thread simplifies, the others go on with the count.
         let Ok(mut rounds) = self.0.try_lock() else { return Ok(()) };
         rounds.limits.check()?;
-        if rounds.smaller.is_none() {
+        if rounds.easier.is_none() {
             rounds.play()?;
         }
-        if rounds.smaller.is_some() { Err(Stop::Cancelled) } else { Ok(()) }
+        if rounds.easier.is_some() { Err(Stop::Cancelled) } else { Ok(()) }
     }
 }
 
@@ -121,11 +110,12 @@ mod tests {
     use crate::testing::{brute_force, random_formula};
 
     #[test]
-    fn a_count_that_would_not_end_starts_again_on_a_smaller_formula() {
+    fn a_count_that_would_not_end_starts_again_on_an_easier_formula() {
         let is_fit =
             |formula: &Formula<Int>| formula.weights.len() > 8 && !brute_force(formula).is_zero();
         let formula = (0..).map(|seed| random_formula(seed, 10)).find(is_fit).unwrap();
-        let simplified = Simplified { formula: formula.clone(), source: Some(formula.clone()) };
+        let simplified =
+            Simplified { formula: formula.clone(), source: Some(Source::of(formula.clone())) };
         let count = counting(simplified, &Limits::default(), |given, limits| {
             if given != formula {
                 return Ok(brute_force(&given));

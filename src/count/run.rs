@@ -41,7 +41,8 @@ impl<'a> Run<'a> {
         }
         let [throughout, while_simplifying] = Pace::before_simplifying(formula.shape());
         let copy = || Entry::copying(&formula, |number| convert(number.clone()), self.limits);
-        let entry = if throughout.is_empty() { None } else { copy() };
+        let is_raced = !throughout.is_empty() || !while_simplifying.is_empty();
+        let entry = is_raced.then(copy).flatten();
         let setup = |wants_choices| Setup { wants_choices: Some(wants_choices), ..self.setup() };
         let race = Race::new(throughout, entry.clone(), setup(true), self.limits);
         let main_line = |limits: &Limits| {
@@ -68,7 +69,7 @@ impl<'a> Run<'a> {
         if self.simplifies() {
             let mut simplified = simplify::simplify(formula, self.effort(), self.limits)?;
             if let Some(source) = simplified.source.take_if(|_| self.options.forced.later_round) {
-                simplified = simplify::further(source, FORCED_ROUND, self.limits)?;
+                (simplified, _) = source.further(FORCED_ROUND, self.limits)?;
             }
             return Ok(simplified);
         }

@@ -184,6 +184,18 @@ impl Drop for Reservation {
     }
 }
 
+/// Running out of memory ends one method, not the count.
+pub(crate) fn unless_memory<T>(outcome: Result<T, Stop>) -> Result<Option<T>, Stop> {
+    match outcome {
+        Err(Stop::Memory) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+pub(crate) fn nanos_since(start: Instant) -> f64 {
+    start.elapsed().as_nanos() as f64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::nanos_since;
+
 /// The fraction of a stage that may be done and not yet reported.
 const UNREPORTED: f64 = 0.01;
 
@@ -81,7 +83,7 @@ impl Progress {
     /// The stage's own time since its forecast, if it has one.
     pub(crate) fn nanos_spent(&self) -> f64 {
         let Stage { forecast, discounted, .. } = *self.locked();
-        forecast.map_or(0.0, |(_, start)| (start.elapsed().as_nanos() as f64 - discounted).max(0.0))
+        forecast.map_or(0.0, |(_, start)| (nanos_since(start) - discounted).max(0.0))
     }
 
     /// What is left of the stage, by its forecast while that lasts and then by its pace, or infinity.

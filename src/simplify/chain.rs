@@ -4,7 +4,7 @@
 //! in which a plan for the other factors meets them, adds only a variable or two to each bag. Each
 //! link is a new variable that its inputs define and that weighs one, so the count stays.
 
-use super::{CHEAP, REACH, cost_of, greedy, quickly};
+use super::{CHEAP, REACH, greedy, improved, quickly};
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::plan::JoinTree;
@@ -14,20 +14,24 @@ use crate::problem::{Formula, Kind, Lit, Shape};
 const SHORT: usize = 8;
 /// Chains must divide the cost by this.
 const GAIN: f64 = 64.0;
+/// They may take it this far past the reach that the short factors must be within.
+const LINKS_COST: f64 = 8.0;
 
-/// The formula with chains, if its greedy cost is then far below `cost`.
+/// The formula with chains, if its cost is then far below `cost`.
 pub(super) fn if_narrower<N: Value>(
     formula: &Formula<N>,
     cost: f64,
     limits: &Limits,
 ) -> Result<Option<Formula<N>>, Stop> {
-    let goal = (cost / GAIN).min(REACH);
+    let goal = (cost / GAIN).min(REACH * LINKS_COST);
     if cost < CHEAP || !has_long_factor(formula.shape()) {
         return Ok(None);
     }
-    let Some(places) = places(formula.shape(), goal, limits)? else { return Ok(None) };
+    let Some(places) = places(formula.shape(), goal.min(REACH), limits)? else { return Ok(None) };
     let chained = quickly(&chained(formula, SHORT, &places), limits)?;
-    Ok((cost_of(&chained, limits)? <= goal).then_some(chained))
+    let Some(planner) = greedy(chained.shape(), limits)? else { return Ok(None) };
+    let cost = improved(planner, limits)?.best().cost;
+    Ok((cost <= goal).then_some(chained))
 }
 
 fn has_long_factor(shape: &Shape) -> bool {
@@ -49,7 +53,7 @@ fn places(shape: &Shape, goal: f64, limits: &Limits) -> Result<Option<Vec<usize>
     let Some(planner) = planner.filter(|planner| planner.best().cost <= goal) else {
         return Ok(None);
     };
-    let tree = JoinTree::from_order(&rest, &planner.best().order);
+    let tree = JoinTree::from_order(&rest, &improved(planner, limits)?.best().order);
     let mut places = vec![0; shape.variable_count()];
     for (var, place) in tree.nodes.iter().flat_map(|node| &node.eliminated).zip(1..) {
         places[var.index()] = place;

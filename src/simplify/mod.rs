@@ -6,11 +6,13 @@ mod clausal;
 mod components;
 mod fate;
 mod groups;
+mod rounds;
 mod tabular;
 
 use clausal::Allowance;
 pub(crate) use clausal::gate_order;
 pub(crate) use components::components;
+pub(crate) use rounds::{Gain, Source};
 pub(crate) use tabular::reduce;
 
 use crate::limits::{Limits, Stop};
@@ -20,9 +22,8 @@ use crate::problem::{Formula, Shape};
 use crate::work::Work;
 use crate::work::rates::simplify as rates;
 
-/// The most variables in a table: at first, and once the formula is known to be costly.
+/// The most variables in a table, until the formula is known to be costly.
 const QUICK_TABLE: usize = 5;
-const WIDEST_TABLE: usize = 12;
 /// The nanoseconds that each unit of a greedy plan's cost deserves: a tenth of what tables take.
 const DESERVED_NANOS: f64 = 0.04;
 /// Below this cost, tables take no longer than trying chains or automata would.
@@ -34,8 +35,6 @@ const REACH: f64 = (1 << 30) as f64;
 const HOPELESS_WIDTH: usize = 56;
 /// What finding a first model may take, where no variable is hidden. A later round gives it more.
 const FIRST_MODEL: Work = Work::millis(20);
-/// A later round lets each costly step spend one part in this many of its work on finding nothing.
-const SPECULATION_PART: usize = 4;
 
 /// How much work the clause-level steps get.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,9 +47,8 @@ pub(crate) enum Effort {
 
 pub(crate) struct Simplified<N> {
     pub formula: Formula<N>,
-    /// The formula before tables were built, which the clause-level steps cannot see into. Nothing
-    /// if it is too cheap for those steps.
-    pub source: Option<Formula<N>>,
+    /// Nothing if the formula is too cheap for the clause-level steps.
+    pub source: Option<Source<N>>,
 }
 
 pub(crate) fn simplify<N: Value>(
@@ -78,36 +76,7 @@ pub(crate) fn simplify<N: Value>(
     // What sweeping shows of hidden variables decides most projected counts.
     let is_thorough = effort == Effort::Full || formula.shape().has_hidden();
     let first_model = if is_thorough { work } else { FIRST_MODEL };
-    on_clauses(formula, Allowance { work, first_model, speculation: Work::ZERO }, limits)
-}
-
-/// Another round on a [`source`](Simplified::source), which tries harder the more work it has.
-pub(crate) fn further<N: Value>(
-    source: Formula<N>,
-    work: Work,
-    limits: &Limits,
-) -> Result<Simplified<N>, Stop> {
-    on_clauses(
-        source,
-        Allowance { work, first_model: work, speculation: work / SPECULATION_PART },
-        limits,
-    )
-}
-
-fn on_clauses<N: Value>(
-    formula: Formula<N>,
-    allowance: Allowance,
-    limits: &Limits,
-) -> Result<Simplified<N>, Stop> {
-    let source = clausal::preprocess(formula, allowance, limits)?;
-    let work = allowance.work.max(if allowance.speculation > Work::ZERO {
-        rates::FIRST_ROUND.of(0)
-    } else {
-        Work::ZERO
-    });
-    let entries = work.ratio(rates::TABLE_ENTRIES.of(source.weights.len().max(1)));
-    let widest = (entries.log2() as usize).clamp(QUICK_TABLE, WIDEST_TABLE);
-    Ok(Simplified { formula: reduce(&source, &[], widest, limits)?.0, source: Some(source) })
+    rounds::first(formula, Allowance { first_model, ..work.into() }, limits)
 }
 
 /// One pass with small tables, which never makes a plan wider.
@@ -118,6 +87,13 @@ pub(crate) fn quickly<N: Value>(formula: &Formula<N>, limits: &Limits) -> Result
 /// The cost of a greedy plan, or infinity if it is hopeless.
 fn cost_of<N: Value>(formula: &Formula<N>, limits: &Limits) -> Result<f64, Stop> {
     Ok(greedy(formula.shape(), limits)?.map_or(f64::INFINITY, |planner| planner.best().cost))
+}
+
+/// Looks briefly for a better plan, since a greedy one can be a billion times too costly.
+fn improved<'a>(mut planner: Planner<'a>, limits: &Limits) -> Result<Planner<'a>, Stop> {
+    let work = rates::DECIDING_PLAN.of(planner.shape().size());
+    planner.improve(|cost| work.min(Work::from_nanos(cost * DESERVED_NANOS)), limits)?;
+    Ok(planner)
 }
 
 /// A greedy plan, unless it is hopeless.

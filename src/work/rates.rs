@@ -200,6 +200,8 @@ pub mod simplify {
     /// The most for the first round of clause-level steps, and the least that is of use, by literal.
     pub const FIRST_ROUND: Rate = Rate::new(2_000_000_000, 2000);
     pub const PASS: Rate = Rate::new(0, 300);
+    /// A plan that decides between two forms of a formula, by literal.
+    pub const DECIDING_PLAN: Rate = Rate::new(10_000_000, 3000);
     /// Building tables, by entry.
     pub const TABLE_ENTRIES: Rate = Rate::new(0, 40);
 }

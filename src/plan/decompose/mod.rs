@@ -149,6 +149,10 @@ impl<'a> Planner<'a> {
         outcome.map(drop)
     }
 
+    pub fn shape(&self) -> &'a Shape {
+        self.shape
+    }
+
     pub fn best(&self) -> &Elimination {
         &self.best
     }

@@ -29,12 +29,21 @@ pub(crate) struct Allowance {
     pub first_model: Work,
     /// What each costly step may spend on finding nothing, beyond its patience.
     pub speculation: Work,
+    /// Whether to merge equivalent variables that share no clause, which can widen a formula.
+    pub merges_distant: bool,
 }
 
 impl From<Work> for Allowance {
     fn from(work: Work) -> Self {
-        Self { work, first_model: work, speculation: Work::ZERO }
+        Self { work, first_model: work, speculation: Work::ZERO, merges_distant: true }
     }
+}
+
+/// What a round of preprocessing did.
+#[derive(Clone, Copy)]
+pub(crate) struct Account {
+    pub work: Work,
+    pub distant_merges: usize,
 }
 
 pub(super) struct Budget<'a> {
@@ -45,13 +54,31 @@ pub(super) struct Budget<'a> {
     cap: Cell<Work>,
     /// Where it stops if it finds nothing more.
     patience: Cell<Work>,
+    distant_merges: Cell<usize>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(allowance: impl Into<Allowance>, limits: &'a Limits) -> Self {
         let allowance = allowance.into();
         let [cap, patience] = [allowance.work; 2].map(Cell::new);
-        Self { limits, meter: Meter::new(limits), allowance, cap, patience }
+        Self {
+            limits,
+            meter: Meter::new(limits),
+            allowance,
+            cap,
+            patience,
+            distant_merges: 0.into(),
+        }
+    }
+
+    pub fn account(&self) -> Account {
+        Account { work: self.meter.spent(), distant_merges: self.distant_merges.get() }
+    }
+
+    /// Counts one, if they are allowed.
+    pub fn take_distant_merge(&self) -> bool {
+        self.distant_merges.update(|merges| merges + usize::from(self.allowance.merges_distant));
+        self.allowance.merges_distant
     }
 
     #[inline]

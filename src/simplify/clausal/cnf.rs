@@ -168,6 +168,22 @@ impl<'a> Cnf<'a> {
         }
     }
 
+    /// Like [`equate`](Self::equate), for two that need not share a clause. Says whether it merged them.
+    pub fn equate_if_allowed(&mut self, a: Lit, b: Lit) -> Result<bool, Halt> {
+        let (Fate::Is(first), Fate::Is(second)) = [a, b].map(|x| self.variables.resolve(x)).into()
+        else {
+            return self.equate(a, b).map(|()| false);
+        };
+        let (first, second) = (first.var(), second.var());
+        self.budget.spend(rates::OCCURRENCES.of(self.clauses.count_on(first)));
+        let has_second = |id: ClauseId| self.clauses[id].iter().any(|x| x.var() == second);
+        let is_near = first == second || self.clauses.on(first).any(has_second);
+        if !is_near && !self.budget.take_distant_merge() {
+            return Ok(false);
+        }
+        self.equate(a, b).map(|()| first != second)
+    }
+
     /// Removes a variable with all its clauses. It must be hidden, or defined with equal weights.
     pub fn eliminate(&mut self, var: Var) {
         for id in self.clauses.on(var).collect::<Vec<_>>() {

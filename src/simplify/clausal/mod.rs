@@ -30,7 +30,7 @@ mod variables;
 mod vivify;
 mod width;
 
-pub(super) use budget::Allowance;
+pub(super) use budget::{Account, Allowance};
 use budget::{Budget, Halt};
 use cnf::Cnf;
 use schedule::Schedule;
@@ -46,18 +46,20 @@ pub(crate) fn preprocess<N: Value>(
     mut formula: Formula<N>,
     allowance: impl Into<Allowance>,
     limits: &Limits,
-) -> Result<Formula<N>, Stop> {
+) -> Result<(Formula<N>, Account), Stop> {
     let budget = Budget::new(allowance, limits);
     let mut schedule = Schedule::default();
     while !schedule.is_over() {
         match translate::read(&formula, &budget).and_then(|cnf| schedule.pass(cnf)) {
             Ok(cnf) => formula = translate::write(&cnf, formula)?,
             Err(Halt::Spent) => break,
-            Err(Halt::Unsatisfiable) => return Ok(Formula::constant(N::zero())),
+            Err(Halt::Unsatisfiable) => {
+                return Ok((Formula::constant(N::zero()), budget.account()));
+            }
             Err(Halt::Stopped(stop)) => return Err(stop),
         }
     }
-    Ok(formula)
+    Ok((formula, budget.account()))
 }
 
 /// Shows hidden variables that the shown ones define, in about `work` at most.

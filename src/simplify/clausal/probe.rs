@@ -32,12 +32,10 @@ pub(super) fn probe(cnf: &mut Cnf) -> Result<(), Halt> {
         for (other, again) in implied.iter().filter_map(also_set).collect::<Vec<_>>() {
             if again {
                 oracle.add_clause(&[other]);
-            } else if other.var().index() < cnf.variables.len() {
-                let before = cnf.decided;
-                cnf.equate(literal, other)?;
-                if cnf.decided > before {
-                    oracle.equate(literal, other);
-                }
+            } else if other.var().index() < cnf.variables.len()
+                && cnf.equate_if_allowed(literal, other)?
+            {
+                oracle.equate(literal, other);
             }
         }
     }

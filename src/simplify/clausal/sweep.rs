@@ -72,7 +72,7 @@ impl Sweep<'_> {
                 Outcome::Satisfiable => continue,
                 Outcome::Unsatisfiable => {
                     self.oracle.equate(a, b);
-                    cnf.equate(a, b)?;
+                    cnf.equate_if_allowed(a, b)?;
                 }
                 Outcome::Unknown => {}
             }
