@@ -8,7 +8,7 @@ use super::residuals::Residuals;
 use super::search::{Search, Settings};
 use super::simulate::Simulation;
 use super::{Method, Number};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, unless_memory};
 use crate::plan::Elimination;
 use crate::problem::Formula;
 use crate::simplify;
@@ -86,10 +86,7 @@ fn on_tables<N: Number>(
     cost: f64,
     limits: &Limits,
 ) -> Result<Option<N>, Stop> {
-    match count_if_cheap(formula, cost / N::slowness(0), limits) {
-        Err(Stop::Memory) => Ok(None),
-        outcome => outcome,
-    }
+    Ok(unless_memory(count_if_cheap(formula, cost / N::slowness(0), limits))?.flatten())
 }
 
 /// Resumes the count until it is over.

@@ -8,7 +8,7 @@ use crate::plan::Elimination;
 const DENSE_STEP_NANOS: f64 = 400.0;
 /// What it takes for each unit of a plan's cost on `Wide` entries or big integers, and what each
 /// prime's worth of digits adds.
-const NUMBER_NANOS_PER_COST: f64 = 20.0;
+pub const NUMBER_NANOS_PER_COST: f64 = 20.0;
 const DIGITS_NANOS_PER_COST: f64 = 0.3;
 /// Slices repeat work about as this power of how many times too large the tables are.
 const SLICING_EXPONENT: f64 = 1.0 / 6.0;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
-use super::meter::{Halt, Meter};
+use super::meter::{BYTES_A_UNIT, Halt, Meter};
 use super::storage::{make_room, prefetch, recycle};
 
 const BLOCK: usize = 64;
@@ -65,7 +65,8 @@ impl Interner {
                 self.block[(distinct.len() - known) % BLOCK] = (label, hash);
                 distinct.push(item);
             }
-            let mut kept = known;
+            let (made, mut kept) =
+                (distinct[known..].iter().map(&heap_bytes).sum::<usize>(), known);
             for (waiting, &(label, hash)) in (known..distinct.len()).zip(&self.block) {
                 let (earlier, item) = (&distinct[..kept], &distinct[waiting]);
                 let equal = match size {
@@ -81,7 +82,7 @@ impl Interner {
             let heap: usize = distinct[known..kept].iter().map(&heap_bytes).sum();
             distinct.truncate(kept);
             meter.claim::<u8>((kept - known) * size_of::<T>() + heap)?;
-            meter.spend(block.len() + heap / 64)?;
+            meter.spend(block.len() + made / BYTES_A_UNIT)?;
         }
         recycle(&mut self.slots);
         Ok(meter.release::<u32>(size)?)

@@ -6,6 +6,8 @@ use crate::limits::{Limits, Reservation, Stop};
 
 /// Units of work between two looks at the clock. A unit is one edge, some tens of nanoseconds.
 const POLL_EVERY: u64 = 1 << 14;
+/// The bytes of big integers that take as long to make as one edge does.
+pub(super) const BYTES_A_UNIT: usize = 8;
 /// Reservations move in steps of this many bytes, so tiny joins never touch the shared account.
 const STEP: usize = 1 << 14;
 

@@ -11,7 +11,7 @@ use super::builder::{Ids, ensure_ids, shared};
 use super::descent::{Descent, Frontier, NOTHING, Request, Stage, cofactors};
 use super::diagram::{Diagram, Graph, Id, Pair, ZERO};
 use super::intern::Interner;
-use super::meter::{Halt, Meter};
+use super::meter::{BYTES_A_UNIT, Halt, Meter};
 use super::order::Ranks;
 use super::storage::{make_room, recycle};
 use super::weights::Weights;
@@ -152,7 +152,7 @@ impl Sweep {
         let mut scaled = |weight: &N| {
             let (bytes, factor) = (operands[1].leaf_bytes(), weight.times(scale));
             meter.claim::<u8>(bytes)?;
-            meter.spend(bytes / 64)?;
+            meter.spend(bytes / BYTES_A_UNIT)?;
             Ok::<Vec<N>, Halt>(right.iter().map(|leaf| leaf.times(&factor)).collect())
         };
         if let Cut::None = cut {

@@ -15,7 +15,7 @@ const LEAST_SHARE: f64 = 0.015;
 const MOST_SHARE: f64 = 32.0;
 /// No trial goes on while the main line forecasts less than this many times its length.
 const TRIAL_PAYBACK: f64 = 16.0;
-/// A main line is far from its end while it forecasts this many times its time so far.
+/// A method is far from its end while it forecasts this many times the main line's time so far.
 const FAR: f64 = 8.0;
 /// A contender that is late is taken to need this many times its delay on top of its forecast.
 const OVERDUE_WEIGHT: f64 = 4.0;
@@ -35,7 +35,7 @@ pub(crate) struct Pace {
     pub method: Method,
     /// Its share of the main line's time in its trial, and at par if the rise stayed slow.
     share: f64,
-    /// Its share whatever it forecasts, while the main line is far from its end.
+    /// Its share whatever it forecasts, while all else is far from its end.
     least_share: f64,
     /// It gets as much time as the main line once its forecast is this many times that line's time.
     par: f64,
@@ -163,13 +163,14 @@ impl Pace {
         Self { share: self.share * WARY_SHARE, par: self.par * WARY_PAR, ..self }
     }
 
-    /// The time that a contender is owed, if starting it takes `start`.
-    pub(super) fn owed(&self, own: Standing, main_line: Standing, start: f64) -> f64 {
+    /// The time that a contender is owed, if starting it takes `start` and the best of the other
+    /// contenders forecasts `rival`.
+    pub(super) fn owed(&self, own: Standing, main_line: Standing, rival: f64, start: f64) -> f64 {
         let trial = self.trial + 2.0 * start;
         let is_on_trial = main_line.left > TRIAL_PAYBACK * trial;
         let trial = if is_on_trial { trial.min(self.share * main_line.spent) } else { 0.0 };
-        let least =
-            LEAST_SHARE.max(self.least_share * (main_line.left / (FAR * main_line.spent)).min(1.0));
+        let distance = main_line.left.min(rival) / (FAR * main_line.spent);
+        let least = LEAST_SHARE.max(self.least_share * distance.min(1.0));
         let promise = match own.left < main_line.left {
             true => self.par * main_line.spent / own.left.max(1.0),
             false => 0.0,
@@ -188,7 +189,7 @@ mod tests {
         let (mut own, mut spent) = (Standing { spent: 0.0, left: 1e9 }, 0.0);
         while own.left > 0.0 {
             spent += 1e5;
-            while pace.owed(own, Standing { spent, left: main_line_left }, 0.0) > 0.0
+            while pace.owed(own, Standing { spent, left: main_line_left }, f64::INFINITY, 0.0) > 0.0
                 && own.left > 0.0
             {
                 own = Standing { spent: own.spent + 1e5, left: own.left - 1e5 };

@@ -12,7 +12,7 @@ use super::pace::{Pace, Record, Standing};
 use crate::engine::pausable::{self, Pausable, Setup};
 use crate::engine::{Method, Number, Report};
 use crate::error::Error;
-use crate::limits::{Background, Limits, Reservation, Stop};
+use crate::limits::{Background, Limits, Reservation, Stop, nanos_since};
 use crate::plan::Elimination;
 use crate::problem::Formula;
 use crate::work::Work;
@@ -295,12 +295,14 @@ impl<N: Number> Field<N> {
 
     /// Gives a contender the time that it is owed, if that makes a turn. Says whether it stays in.
     fn turn(&mut self, index: usize, main_line: Standing) -> Result<bool, Stop> {
+        let others = self.contenders.iter().enumerate().filter(|&(other, _)| other != index);
+        let rival = others.map(|(_, it)| it.record.standing.left).fold(f64::INFINITY, f64::min);
         let Contender { pace, count, record } = &mut self.contenders[index];
         let Some(Entry { formula, .. }) = self.entry.as_deref() else { return Ok(false) };
         let start = pace.start(formula.shape()).as_nanos();
         let shortest = if count.is_none() { start.max(SHORTEST_TURN) } else { SHORTEST_TURN };
         let is_waiting = pace.method == Method::Search && self.setup.guide.is_none();
-        if is_waiting || pace.owed(record.standing, main_line, start) < shortest {
+        if is_waiting || pace.owed(record.standing, main_line, rival, start) < shortest {
             return Ok(true);
         }
         let limits = &match pace.is_last_resort() {
@@ -309,7 +311,7 @@ impl<N: Number> Field<N> {
                 .account
                 .holding(self.most_bytes.min(self.account.reserved() + self.limits.available())),
         };
-        while pace.owed(record.standing, main_line, start) > 0.0 && self.winner.is_none() {
+        while pace.owed(record.standing, main_line, rival, start) > 0.0 && self.winner.is_none() {
             let clock = Instant::now();
             if count.is_none() {
                 *count = pausable::start(pace.method, formula, &self.setup, limits)?;
@@ -329,10 +331,6 @@ impl<N: Number> Field<N> {
         }
         let _only_shrinks = self.memory.resize(self.account.reserved());
     }
-}
-
-fn nanos_since(start: Instant) -> f64 {
-    start.elapsed().as_nanos() as f64
 }
 
 #[cfg(test)]

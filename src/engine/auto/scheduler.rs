@@ -17,7 +17,7 @@ use crate::engine::branch::{Brancher, CAPACITY};
 use crate::engine::dense::{NANOS_PER_COST, Resumable};
 use crate::engine::pausable::Setup;
 use crate::engine::{Method, Number, Report};
-use crate::limits::{Background, Limits, Stop};
+use crate::limits::{Background, Limits, Stop, nanos_since, unless_memory};
 use crate::plan::{JoinTree, Planner};
 use crate::problem::Formula;
 use crate::work::Work;
@@ -42,13 +42,17 @@ const PROBE_HORIZON: f64 = 1000.0;
 const REACH: u32 = 70;
 /// What planning may have taken in all for a mere guide, in rounds.
 const GUIDE_PLANNING_ROUNDS: f64 = 0.5;
-/// Up to this much more for a guide makes a whole round of the early ones.
-const EARLY_PLANNING: f64 = 5e7;
+/// Rounds that are shorter than this may go wholly on a guide, and give diagrams no more than their share.
+const EARLY_ROUNDS: f64 = 5e7;
 /// The most that planning may take of the time that tables would, and of that which branching would.
 const TABLES_PLANNING_SHARE: f64 = 0.5;
 const BRANCHING_PLANNING_SHARE: f64 = 1.0 / 64.0;
 /// A plan this many times cheaper is worth starting search and diagrams again.
 pub(super) const REPLAN_GAIN: f64 = 16.0;
+/// Diagrams are promising if their pace points to an end within this many rounds, and the best forecast
+/// is that many times as long.
+const PROMISE_ROUNDS: f64 = 64.0;
+const PROMISE_MARGIN: f64 = 8.0;
 /// A method is stopped once it has had this many times its forecast, and a grace, if it looks like
 /// taking that many times as long again. Progress comes in leaps, so it is given the benefit of the doubt.
 const PATIENCE: f64 = 4.0;
@@ -69,6 +73,7 @@ impl Shares {
     const PROJECTED: Self = Self { planning: 1.0, probing: 0.1, diagrams: 3.0 };
     /// For diagrams, once planning has had its early rounds and no method is in sight.
     const LONE_DIAGRAMS: f64 = 3.0;
+    const PROMISING_DIAGRAMS: f64 = 4.0;
     /// The main line's rest, beside diagrams and without them.
     const REST: f64 = 0.5;
     const LONG_REST: f64 = 2.0;
@@ -129,7 +134,7 @@ pub(super) fn first_round<N>(formula: &Formula<N>) -> f64 {
 
 /// What planning may have taken by the end of a round, if only search will follow the plan.
 pub(super) fn planning_a_guide(round: f64) -> f64 {
-    round.min(GUIDE_PLANNING_ROUNDS * round + EARLY_PLANNING)
+    round.min(GUIDE_PLANNING_ROUNDS * round + EARLY_ROUNDS)
 }
 
 impl<N: Number> Scheduler<'_, N> {
@@ -176,6 +181,13 @@ impl<N: Number> Scheduler<'_, N> {
         let is_entangled = forecast.method == Method::Branching && self.is_small();
         let rounds = if is_entangled { SMALL_ROUNDS } else { ROUNDS };
         forecast.wall_nanos() <= (rounds * round).min(FORECAST_ERROR * self.limits.nanos_left())
+            && self.diagrams_promise(forecast, round).is_none()
+    }
+
+    /// The time that diagrams seem to need, if that is short and far below the forecast.
+    fn diagrams_promise(&self, forecast: Forecast, round: f64) -> Option<f64> {
+        let left = self.diagrams.as_ref().filter(|_| round >= EARLY_ROUNDS)?.nanos_left();
+        (left < (PROMISE_ROUNDS * round).min(forecast.nanos / PROMISE_MARGIN)).then_some(left)
     }
 
     /// Spends a part of a round on a better plan and a better forecast.
@@ -214,7 +226,7 @@ impl<N: Number> Scheduler<'_, N> {
                 PROBE_HORIZON * round,
                 limits,
             );
-            self.probing += start.elapsed().as_nanos() as f64;
+            self.probing += nanos_since(start);
             match outcome {
                 Ok(()) if self.forecaster.branching().is_finite() => {}
                 Ok(()) | Err(Stop::Timeout) => break,
@@ -236,12 +248,17 @@ impl<N: Number> Scheduler<'_, N> {
             }
         }
         limits.progress.begin("searching");
-        let is_in_sight = round < EARLY_PLANNING || forecast.nanos < SIGHT * round;
-        let own = round * if is_in_sight { self.shares().diagrams } else { Shares::LONE_DIAGRAMS };
-        let rest = if self.diagrams.is_some() { Shares::REST } else { Shares::LONG_REST };
-        self.contenders.take_over(rest * round)?;
+        let own = if let Some(left) = self.diagrams_promise(forecast, round) {
+            limits.progress.expect(PROMISE_MARGIN * left);
+            Shares::PROMISING_DIAGRAMS
+        } else {
+            let rest = if self.diagrams.is_some() { Shares::REST } else { Shares::LONG_REST };
+            self.contenders.take_over(rest * round)?;
+            let is_in_sight = round < EARLY_ROUNDS || forecast.nanos < SIGHT * round;
+            if is_in_sight { self.shares().diagrams } else { Shares::LONE_DIAGRAMS }
+        };
         let Some(diagrams) = &mut self.diagrams else { return Ok(None) };
-        match unless_memory(diagrams.resume(own))? {
+        match unless_memory(diagrams.resume(own * round))? {
             Some(Some((count, sizes))) => {
                 let diagrams = Report::of_diagrams(sizes, plan.width() as usize);
                 return Ok(Some((count, self.report(Method::Tables).merge(diagrams))));
@@ -299,18 +316,10 @@ impl Background for Overrun {
     fn poll(&self) -> Result<(), Stop> {
         self.limits.check()?;
         // The clock alone spares the threads a lock.
-        if self.start.elapsed().as_nanos() as f64 <= self.allowed {
+        if nanos_since(self.start) <= self.allowed {
             return Ok(());
         }
         let (spent, left) = (self.limits.progress.nanos_spent(), self.limits.progress.nanos_left());
         if spent > self.allowed && left > OVERRUN * spent { Err(Stop::Timeout) } else { Ok(()) }
-    }
-}
-
-/// Running out of memory ends one method, not the count.
-fn unless_memory<T>(outcome: Result<T, Stop>) -> Result<Option<T>, Stop> {
-    match outcome {
-        Err(Stop::Memory) => Ok(None),
-        outcome => outcome.map(Some),
     }
 }

@@ -11,12 +11,15 @@ use super::table::{DenseTable, Entry};
 use crate::engine::DiagramSizes;
 use crate::engine::add::{Diagram, Diagrams, arrange};
 use crate::engine::executor::{Backend, complete};
-use crate::limits::{Limits, Stop};
-use crate::plan::JoinTree;
+use crate::engine::prices::NUMBER_NANOS_PER_COST;
+use crate::limits::{Limits, Stop, nanos_since};
+use crate::plan::{JoinTree, entries};
 use crate::problem::Formula;
 
 /// What a unit of a diagram's work takes.
 const NANOS_PER_UNIT: f64 = 12.0;
+/// A node's time grows about as this power of its table's entries.
+const SIZE_EXPONENT: f64 = 0.5;
 
 /// When to prefer which.
 #[derive(Clone, Copy)]
@@ -36,6 +39,9 @@ impl Default for Mixing {
 /// A count that goes on for a given number of nanoseconds at each call.
 pub(crate) trait Resumable<N> {
     fn resume(&mut self, nanos: f64) -> Result<Option<(N, DiagramSizes)>, Stop>;
+
+    /// The time that is left, at a guess, or infinity.
+    fn nanos_left(&self) -> f64;
 }
 
 enum Function<N> {
@@ -52,9 +58,11 @@ pub struct Mixed<'a, N> {
     tables: Tables<'a, N>,
     diagrams: Diagrams<'a, N>,
     mixing: Mixing,
-    /// What tables take for each entry of a node. It is measured once they outgrow doubles, since
-    /// big integers take a hundred times as long, and a node on tables cannot be paused.
+    /// What tables take for each entry of a node, which cannot be paused. An exact count is taken to
+    /// outgrow doubles, and the rate is measured once it has.
     rate: f64,
+    /// The nanoseconds so far.
+    spent: f64,
     limits: &'a Limits,
 }
 
@@ -78,7 +86,8 @@ impl<'a, N: Entry> Mixed<'a, N> {
             tables,
             diagrams,
             mixing,
-            rate: NANOS_PER_COST,
+            rate: if N::EXACT { NUMBER_NANOS_PER_COST } else { NANOS_PER_COST },
+            spent: 0.0,
             limits,
         })
     }
@@ -86,7 +95,7 @@ impl<'a, N: Entry> Mixed<'a, N> {
     /// Runs the next node, unless that takes more than `nanos`.
     fn step(&mut self, nanos: f64) -> Result<Option<Function<N>>, Stop> {
         let at = self.results.len();
-        let on_tables = f64::from(self.bags[at]).exp2() * self.rate;
+        let on_tables = entries(self.bags[at] as usize) * self.rate;
         if self.bags[at] > self.mixing.narrow {
             let allowed = on_tables.max(self.mixing.grace);
             if let Some(diagram) = self.on_diagrams(at, allowed.min(nanos))? {
@@ -104,7 +113,7 @@ impl<'a, N: Entry> Mixed<'a, N> {
             inputs.into_iter().map(|input| self.as_product(input)).collect::<Result<_, _>>()?;
         let product = self.tables.join(node, inputs)?;
         if self.bags[at] > self.mixing.narrow && product.tables().any(DenseTable::holds_numbers) {
-            let rate = start.elapsed().as_nanos() as f64 / f64::from(self.bags[at]).exp2();
+            let rate = nanos_since(start) / entries(self.bags[at] as usize);
             self.rate = (self.rate + rate) / 2.0;
         }
         Ok(Some(Function::Tables(product)))
@@ -161,10 +170,13 @@ impl<N: Entry> Resumable<N> for Mixed<'_, N> {
         let start = Instant::now();
         while self.results.len() < self.tree.nodes.len() {
             self.limits.check()?;
-            let left = nanos - start.elapsed().as_nanos() as f64;
+            let left = nanos - nanos_since(start);
             match if left > 0.0 { self.step(left)? } else { None } {
                 Some(result) => self.results.push(Some(result)),
-                None => return Ok(None),
+                None => {
+                    self.spent += nanos_since(start);
+                    return Ok(None);
+                }
             }
         }
         let root = self.results.pop().flatten().map(|root| match root {
@@ -172,5 +184,13 @@ impl<N: Entry> Resumable<N> for Mixed<'_, N> {
             Function::Diagram(diagram) => self.diagrams.value(diagram),
         });
         Ok(root.map(|root| (complete(self.formula, root), self.diagrams.sizes())))
+    }
+
+    fn nanos_left(&self) -> f64 {
+        let size = |bags: &[u32]| -> f64 {
+            bags.iter().map(|&bag| entries(bag as usize).powf(SIZE_EXPONENT)).sum()
+        };
+        let (done, rest) = self.bags.split_at(self.results.len());
+        if done.is_empty() { f64::INFINITY } else { self.spent * size(rest) / size(done) }
     }
 }

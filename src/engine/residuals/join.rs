@@ -17,6 +17,9 @@ const NANOS_PER_WORD: f64 = 0.5;
 /// The same for an entry, which is laid over the joint scope and may make a new one.
 const NANOS_PER_ENTRY: f64 = 100.0;
 const NANOS_PER_ENTRY_WORD: f64 = 4.0;
+/// What each byte of a big integer adds to a pair, and to an entry.
+const NANOS_PER_BYTE: f64 = 0.8;
+const NANOS_PER_ENTRY_BYTE: f64 = 4.0;
 
 /// A join in progress.
 pub struct Join<N> {
@@ -118,8 +121,10 @@ impl<N: Value> Join<N> {
         let [outer, inner] = [&self.outer, &self.inner].map(|input| input.weights.len() as f64);
         let pairs = outer * inner / f64::from(self.common.count_ones()).exp2();
         let words = self.scope.stride() as f64;
-        pairs * (NANOS_PER_PAIR + NANOS_PER_WORD * words)
-            + (outer + inner) * (NANOS_PER_ENTRY + NANOS_PER_ENTRY_WORD * words)
+        let bytes = (self.weight_bytes - size_of::<N>()) as f64;
+        let entry = NANOS_PER_ENTRY + NANOS_PER_ENTRY_WORD * words + NANOS_PER_ENTRY_BYTE * bytes;
+        pairs * (NANOS_PER_PAIR + NANOS_PER_WORD * words + NANOS_PER_BYTE * bytes)
+            + (outer + inner) * entry
     }
 
     /// What a term passes through here, apart from the weights of the variables that go.
