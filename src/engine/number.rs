@@ -2,13 +2,14 @@
 //!
 //! Small tables run on `dense`, which has nothing to set up. Large ones run on `sliced`.
 
-use super::dense::{self, Doubles, Entry, NANOS_PER_COST, Resumable, Scale};
+use super::dense::{self, Doubles, Entry, Resumable, Scale};
 use super::prices::Prices;
-use super::sliced::{Conditioning, Schedule, expected_primes, rates};
+use super::sliced::{Conditioning, Schedule, expected_primes};
 use crate::limits::{Limits, Stop};
 use crate::number::{Int, Traced, Value, Wide};
 use crate::plan::{Elimination, JoinTree, entries};
 use crate::problem::{Formula, Var};
+use crate::work::forecast;
 
 /// The memory that `dense` needs for each entry of the widest bag: a table that spans it, and two halves.
 const DENSE_BYTES_PER_ENTRY: f64 = 16.0;
@@ -124,7 +125,7 @@ impl Plain for Int {
 impl<N: Plain> Number for N {
     fn slowness(variables: usize) -> f64 {
         let primes = (variables / VARIABLES_PER_PRIME).min(MOST_GUESSED_PRIMES);
-        1.0 + if N::EXACT { rates::RESIDUE_SLOWNESS * primes as f64 } else { 0.0 }
+        1.0 + if N::EXACT { forecast::sliced::RESIDUE_SLOWNESS * primes as f64 } else { 0.0 }
     }
 
     fn table_nanos(formula: &Formula<N>, plan: &Elimination, room: f64) -> f64 {
@@ -247,7 +248,8 @@ impl<const MAX: bool> Number for Traced<MAX> {
             f64::INFINITY,
             |conditioning| {
                 let bytes = Self::table_bytes(&conditioning.plan);
-                conditioning.cost() * NANOS_PER_COST * Self::slowness(0) + rates::FRESH_BYTE * bytes
+                conditioning.cost() * forecast::dense::DOUBLES * Self::slowness(0)
+                    + forecast::sliced::FRESH_BYTE * bytes
             },
         )
     }

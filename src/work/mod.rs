@@ -1,5 +1,6 @@
 //! Work that is counted and not timed, so that a budget ends at the same place on every run.
 
+pub(crate) mod forecast;
 mod meter;
 pub(crate) mod rates;
 

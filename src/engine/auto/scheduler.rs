@@ -14,13 +14,14 @@ use super::forecast::{Forecast, Forecaster};
 use super::pace::Pace;
 use super::race::{Contenders, Entry, Race, Winner};
 use crate::engine::branch::{Brancher, CAPACITY};
-use crate::engine::dense::{NANOS_PER_COST, Resumable};
+use crate::engine::dense::Resumable;
 use crate::engine::pausable::Setup;
 use crate::engine::{Method, Number, Report};
 use crate::limits::{Background, Limits, Stop, nanos_since, unless_memory};
 use crate::plan::{JoinTree, Planner};
 use crate::problem::Formula;
 use crate::work::Work;
+use crate::work::forecast::dense;
 use crate::work::rates::auto as rates;
 
 /// A forecast below this is not worth a second thought.
@@ -36,7 +37,7 @@ const FORECAST_ERROR: f64 = 4.0;
 const SMALL_PROBES: usize = 3;
 const MOST_LARGE_PROBES: usize = 8;
 /// In rounds: what a path through a large formula may take, and the estimate at which it is given up.
-const LONGEST_PROBE: f64 = 16.0;
+const LONGEST_PROBE: f64 = 24.0;
 const PROBE_HORIZON: f64 = 1000.0;
 /// Diagrams and branching seldom finish a plan that is wider than this, and it only guides search.
 const REACH: u32 = 70;
@@ -176,6 +177,10 @@ impl<N: Number> Scheduler<'_, N> {
         self.formula.shape().variable_count() <= CAPACITY
     }
 
+    fn has_better_guide(&self) -> bool {
+        self.planner.best().cost * REPLAN_GAIN < self.guide_cost
+    }
+
     fn is_due(&self, forecast: Forecast, round: f64) -> bool {
         // Where few variables are so entangled, there is little structure for the others to find.
         let is_entangled = forecast.method == Method::Branching && self.is_small();
@@ -197,7 +202,7 @@ impl<N: Number> Scheduler<'_, N> {
         for _ in 0..if self.is_small() { SMALL_PROBES } else { 0 } {
             self.forecaster.probe(formula, self.planner.best(), f64::INFINITY, limits)?;
         }
-        let rate = TABLES_PLANNING_SHARE * NANOS_PER_COST * N::slowness(shape.variable_count());
+        let rate = TABLES_PLANNING_SHARE * dense::DOUBLES * N::slowness(shape.variable_count());
         let is_within_reach = self.planner.best().width() <= REACH;
         let most =
             if is_within_reach { self.shares().planning * round } else { planning_a_guide(round) };
@@ -213,8 +218,12 @@ impl<N: Number> Scheduler<'_, N> {
     fn probe_large(&mut self, round: f64) -> Result<(), Stop> {
         let allowed = self.shares().probing * round;
         let least = Brancher::step_nanos(self.formula.shape());
-        let limits =
-            &self.limits.aside().within(Duration::from_nanos((LONGEST_PROBE * round) as u64));
+        // A path can take many rounds, in which search on the same plan may end.
+        if self.guide_cost.is_finite() && self.has_better_guide() {
+            self.contenders.guide(self.planner.best());
+        }
+        let longest = Duration::from_nanos((LONGEST_PROBE * round) as u64);
+        let limits = &self.limits.unwatched().within(longest);
         for _ in 0..MOST_LARGE_PROBES {
             if self.probing + least > allowed {
                 break;
@@ -239,7 +248,7 @@ impl<N: Number> Scheduler<'_, N> {
     /// Gives the contenders a time slice, and diagrams another.
     fn slice(&mut self, round: f64, forecast: Forecast) -> Result<Counted<N>, Stop> {
         let (formula, plan, limits) = (self.formula, self.planner.best(), self.limits);
-        if plan.cost * REPLAN_GAIN < self.guide_cost {
+        if self.has_better_guide() {
             (self.guide_cost, self.diagrams) = (plan.cost, None);
             self.contenders.guide(plan);
             if plan.width() <= REACH {

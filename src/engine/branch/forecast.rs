@@ -1,6 +1,6 @@
 //! What branching on a small formula will take, by Knuth's estimator (1975) with importance sampling.
 //!
-//! It prices counted work at fixed rates, so forecasts repeat. The rates are those of a Zen 4 core.
+//! It prices counted work at fixed rates, so forecasts repeat.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
@@ -10,22 +10,10 @@ use super::greedy::{LeafPlan, TableKind};
 use super::residual::Residual;
 use super::small::{Outcome, Small};
 use crate::engine::Number;
-use crate::engine::dense::NANOS_PER_COST;
 use crate::plan::entries;
 use crate::problem::{Kind, Var};
+use crate::work::forecast::{branch, dense};
 
-/// What copying and planning a branch take, for each variable and for each factor.
-const NANOS_PER_VARIABLE: f64 = 60.0;
-const NANOS_PER_FACTOR: f64 = 20.0;
-/// What a step of inprocessing takes, and each word of a clause that it scans.
-const INPROCESSING_STEP_NANOS: f64 = 45.0;
-const NANOS_PER_SCANNED_WORD: f64 = 0.25;
-/// What copying an entry of a table factor into a leaf takes.
-const NANOS_PER_VALUE: f64 = 4.0;
-/// What an elimination takes beside its entries, and what those take for each unit of a plan's cost.
-const SPARSE_STEP_NANOS: f64 = 100.0;
-const SPARSE_NANOS_PER_COST: f64 = 0.25;
-const DENSE_STEP_NANOS: f64 = 500.0;
 /// A subtree's time grows about as this power of its plan's cost.
 const TIME_EXPONENT: f64 = 0.6;
 
@@ -101,20 +89,20 @@ impl<N: Number> Small<'_, N> {
 
 fn leaf_nanos<N: Number>(Node { residual, tables, .. }: &Node, plan: &LeafPlan<2>) -> f64 {
     let (per_step, per_cost) = match tables {
-        TableKind::Sparse => (SPARSE_STEP_NANOS, SPARSE_NANOS_PER_COST),
-        TableKind::Dense | TableKind::BigIntegers => (DENSE_STEP_NANOS, NANOS_PER_COST),
+        TableKind::Sparse => (branch::SPARSE_STEP, branch::SPARSE_COST),
+        TableKind::Dense | TableKind::BigIntegers => (branch::DENSE_STEP, dense::DOUBLES),
     };
     let factors = residual.terms.iter().filter(|term| term.kind == Kind::Table);
     let values: f64 = factors.map(|term| entries(residual.scope(term).len() as usize)).sum();
     let steps = per_step * plan.order.len() as f64;
-    N::slowness(0) * (steps + per_cost * plan.cost + NANOS_PER_VALUE * values)
+    N::slowness(0) * (steps + per_cost * plan.cost + branch::TABLE_VALUE * values)
 }
 
 /// What simplifying and planning it took. Counting has renamed a formula that fits one word.
 fn node_nanos(residual: &Residual<2>) -> f64 {
     let (variables, clauses) = (residual.open.len(), residual.clauses.len() as f64);
-    let scan = NANOS_PER_SCANNED_WORD * clauses * f64::from(variables.div_ceil(u64::BITS));
-    NANOS_PER_VARIABLE * f64::from(variables)
-        + NANOS_PER_FACTOR * (clauses + residual.terms.len() as f64)
-        + (INPROCESSING_STEP_NANOS + scan) * residual.inprocessing_steps as f64
+    let scan = branch::SCANNED_WORD * clauses * f64::from(variables.div_ceil(u64::BITS));
+    branch::VARIABLE * f64::from(variables)
+        + branch::FACTOR * (clauses + residual.terms.len() as f64)
+        + (branch::INPROCESSING_STEP + scan) * residual.inprocessing_steps as f64
 }

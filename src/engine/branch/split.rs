@@ -9,9 +9,8 @@ use crate::plan::{Elimination, Planner, entries};
 use crate::problem::{Formula, Lit, Shape, Var};
 use crate::simplify::{components, reduce};
 use crate::work::Work;
+use crate::work::forecast::branch::SPLIT_LITERAL;
 
-/// What simplifying and planning both branches take for each literal of a formula.
-const NANOS_PER_LITERAL: f64 = 1200.0;
 /// The most variables in a table that simplifying a branch builds.
 const WIDEST_TABLE: usize = 4;
 /// A subtree's time grows about as this power of what its tables would take.
@@ -25,12 +24,12 @@ const MOST_PLANNING: f64 = 5e7;
 
 /// What one branching takes.
 pub fn step_nanos(shape: &Shape) -> f64 {
-    NANOS_PER_LITERAL * shape.size() as f64
+    SPLIT_LITERAL * shape.size() as f64
 }
 
 /// Roughly what branching takes on a formula whose tables would take `nanos`.
 fn subtree_nanos(shape: &Shape, nanos: f64) -> f64 {
-    let step = step_nanos(shape).max(NANOS_PER_LITERAL);
+    let step = step_nanos(shape).max(SPLIT_LITERAL);
     nanos.min(step * (nanos / step).powf(TIME_EXPONENT)).max(1.0)
 }
 

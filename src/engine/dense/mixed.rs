@@ -5,19 +5,16 @@
 
 use std::time::Instant;
 
-use super::NANOS_PER_COST;
 use super::backend::{Product, Tables};
 use super::table::{DenseTable, Entry};
 use crate::engine::DiagramSizes;
 use crate::engine::add::{Diagram, Diagrams, arrange};
 use crate::engine::executor::{Backend, complete};
-use crate::engine::prices::NUMBER_NANOS_PER_COST;
 use crate::limits::{Limits, Stop, nanos_since};
 use crate::plan::{JoinTree, entries};
 use crate::problem::Formula;
+use crate::work::forecast;
 
-/// What a unit of a diagram's work takes.
-const NANOS_PER_UNIT: f64 = 12.0;
 /// A node's time grows about as this power of its table's entries.
 const SIZE_EXPONENT: f64 = 0.5;
 
@@ -86,7 +83,7 @@ impl<'a, N: Entry> Mixed<'a, N> {
             tables,
             diagrams,
             mixing,
-            rate: if N::EXACT { NUMBER_NANOS_PER_COST } else { NANOS_PER_COST },
+            rate: if N::EXACT { forecast::dense::NUMBERS } else { forecast::dense::DOUBLES },
             spent: 0.0,
             limits,
         })
@@ -120,7 +117,8 @@ impl<'a, N: Entry> Mixed<'a, N> {
     }
 
     fn on_diagrams(&mut self, at: usize, nanos: f64) -> Result<Option<Diagram<N>>, Stop> {
-        let (mut node, budget) = (self.tree.nodes[at].clone(), (nanos / NANOS_PER_UNIT) as u64);
+        let (mut node, budget) =
+            (self.tree.nodes[at].clone(), (nanos / forecast::diagrams::EDGE) as u64);
         let (mut borrowed, mut converted) = (Vec::new(), Vec::new());
         for input in node.children.iter().flat_map(|&child| &self.results[child as usize]) {
             match input {

@@ -33,9 +33,6 @@ use crate::number::Traced;
 use crate::plan::JoinTree;
 use crate::problem::{Formula, Var};
 
-/// Roughly what tables of doubles take for each unit of a plan's cost, in nanoseconds.
-pub(super) const NANOS_PER_COST: f64 = 0.4;
-
 /// Lends this thread's workspace. A count that starts meanwhile on the same thread makes its own.
 #[inline]
 fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {

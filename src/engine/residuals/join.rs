@@ -10,16 +10,7 @@ use super::message::{Message, Scope};
 use super::truth;
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::{Sum, Value};
-
-/// The nanoseconds for a pair of entries, and for each word of their functions.
-const NANOS_PER_PAIR: f64 = 30.0;
-const NANOS_PER_WORD: f64 = 0.5;
-/// The same for an entry, which is laid over the joint scope and may make a new one.
-const NANOS_PER_ENTRY: f64 = 100.0;
-const NANOS_PER_ENTRY_WORD: f64 = 4.0;
-/// What each byte of a big integer adds to a pair, and to an entry.
-const NANOS_PER_BYTE: f64 = 0.8;
-const NANOS_PER_ENTRY_BYTE: f64 = 4.0;
+use crate::work::forecast::residuals as nanos;
 
 /// A join in progress.
 pub struct Join<N> {
@@ -122,8 +113,8 @@ impl<N: Value> Join<N> {
         let pairs = outer * inner / f64::from(self.common.count_ones()).exp2();
         let words = self.scope.stride() as f64;
         let bytes = (self.weight_bytes - size_of::<N>()) as f64;
-        let entry = NANOS_PER_ENTRY + NANOS_PER_ENTRY_WORD * words + NANOS_PER_ENTRY_BYTE * bytes;
-        pairs * (NANOS_PER_PAIR + NANOS_PER_WORD * words + NANOS_PER_BYTE * bytes)
+        let entry = nanos::ENTRY + nanos::ENTRY_WORD * words + nanos::ENTRY_BYTE * bytes;
+        pairs * (nanos::PAIR + nanos::PAIR_WORD * words + nanos::PAIR_BYTE * bytes)
             + (outer + inner) * entry
     }
 

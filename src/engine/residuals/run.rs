@@ -9,10 +9,9 @@ use crate::engine::executor::complete;
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::Value;
 use crate::problem::{Formula, Shape, Var};
+use crate::work::forecast::residuals as nanos;
 
-/// The time for a unit of a schedule's cost, until the joins show otherwise.
-const NANOS_PER_COST: f64 = 10.0;
-/// The cost that this first guess counts for.
+/// The cost that the first guess at a unit's time counts for.
 const PRIOR_COST: f64 = 1e5;
 /// The roundings that [`Shape::roundings`] leaves for each step, of which there are two to a factor.
 const JOIN_ROUNDINGS: usize = 6;
@@ -78,7 +77,7 @@ impl<N: Value> Run<N> {
     }
 
     fn nanos_per_cost(&self) -> f64 {
-        (self.started_nanos + PRIOR_COST * NANOS_PER_COST) / (self.started_cost + PRIOR_COST)
+        (self.started_nanos + PRIOR_COST * nanos::SCHEDULE_COST) / (self.started_cost + PRIOR_COST)
     }
 
     /// Starts the next join, or goes on with the one in hand for about `nanos`.

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use crate::limits::{Limits, Stop};
 use crate::problem::{Shape, Var};
+use crate::work::forecast::residuals as nanos;
 
 /// The most variables in a join.
 pub const MOST_WIDTH: usize = 22;
@@ -17,8 +18,6 @@ pub const MOST_WIDTH: usize = 22;
 const HEAT: f64 = 0.4;
 /// The passes between two fresh estimates of all entries. A move changes only its own two.
 const PASSES_A_MEASURE: usize = 8;
-/// What a move takes.
-const NANOS_PER_MOVE: f64 = 300.0;
 
 /// By the hidden variables in scope: the residuals that a message has, as seen on power grids.
 const RESIDUALS: [f64; 12] = [1.0, 2.0, 4.0, 10.0, 30.0, 120.0, 500.0, 2500.0, 12e3, 6e4, 3e5, 2e6];
@@ -106,7 +105,7 @@ impl Schedule {
     }
 
     pub fn pass_nanos(shape: &Shape) -> f64 {
-        NANOS_PER_MOVE * shape.factor_count() as f64
+        nanos::MOVE * shape.factor_count() as f64
     }
 
     /// Tries a move at each join, in each of `passes` at falling temperatures.

@@ -10,6 +10,7 @@ use crate::number::Value;
 use crate::problem::{Formula, Kind, Lit, Var};
 use crate::sat::Solver;
 use crate::work::Work;
+use crate::work::forecast::branch::HANDED_COST;
 use crate::work::rates::search as rates;
 
 /// Counts a small formula if a plan's cost, the sum of `2^bag`, is at most the given one.
@@ -18,8 +19,6 @@ pub(crate) type HandOff<N> = fn(&Formula<N>, f64, &Limits) -> Result<Option<N>, 
 const MOST_VARIABLES: usize = 128;
 /// Components share their record with those of up to this many variables more or fewer.
 const SIZE_STEP: usize = 4;
-/// The nanoseconds of the other counter for each unit of cost.
-const LEAF_NANOS_PER_COST: f64 = 0.3;
 /// The most work in one offer. Larger tables would leave the processor's cache.
 const MOST_WORK: Work = Work::millis(5);
 /// The cost limit rises by this factor from try to try, which tells roughly what a count has cost.
@@ -111,8 +110,7 @@ impl<N: Value> HandOffs<N> {
         let lower = [most / DEEPENING.pow(2), most / DEEPENING].into_iter();
         for limit in lower.filter(|&limit| limit > overhead * 2).chain([most]) {
             self.work += overhead / 2;
-            if let Some(count) = hand_off(&formula, limit.as_nanos() / LEAF_NANOS_PER_COST, limits)?
-            {
+            if let Some(count) = hand_off(&formula, limit.as_nanos() / HANDED_COST, limits)? {
                 self.work += (overhead + limit) / 2;
                 record.note_answer(true);
                 return Ok(Some(count));

@@ -30,6 +30,7 @@ use crate::limits::{Limits, Stop};
 use crate::number::Wide;
 use crate::plan::Elimination;
 use crate::problem::Formula;
+use crate::work::forecast;
 use circuit::Circuit;
 pub(super) use conditioning::{Conditioning, bags};
 use load::Numbers;
@@ -108,7 +109,7 @@ impl Schedule {
 
     /// What a rounded count is expected to take.
     fn nanos(&self) -> f64 {
-        self.program.nanos + rates::FRESH_BYTE * self.program.bytes
+        self.program.nanos + forecast::sliced::FRESH_BYTE * self.program.bytes
     }
 
     /// The formula's count, unless underflow may have changed it.

@@ -6,11 +6,12 @@ use dashu_base::RemEuclid;
 use super::kernel::{Modulus, PRIME_BITS};
 use super::load::Numbers;
 use super::table::Store;
-use super::{NEGLIGIBLE_BITS, Schedule, rates};
+use super::{NEGLIGIBLE_BITS, Schedule};
 use crate::engine::executor::complete;
 use crate::limits::{Limits, Stop};
 use crate::number::{Int, Value, Wide};
 use crate::problem::{Factor, Formula, Lit};
+use crate::work::forecast;
 
 /// Doubles hold every integer of this many bits.
 const EXACT_BITS: i64 = 53;
@@ -28,7 +29,8 @@ impl Schedule {
     ) -> Result<Option<Int>, Stop> {
         let magnitudes = formula.map_ref(|number| Wide::from_int(number).abs());
         let store = &mut Store::new(limits);
-        let first_share = 1.0 / (1.0 + rates::RESIDUE_SLOWNESS * expected_primes(formula));
+        let first_share =
+            1.0 / (1.0 + forecast::sliced::RESIDUE_SLOWNESS * expected_primes(formula));
         let (total, loss) = self.rounded_pass(&magnitudes, first_share, store, limits)?;
         let (mut count, error) = estimate(formula, total, loss);
         // The primes' product is over twice the error, so one number near the estimate has the residues.

@@ -3,6 +3,7 @@
 use super::circuit::Gate;
 use crate::engine::support::LANE_VARIABLES;
 use crate::plan::entries;
+use crate::work::forecast;
 
 /// Any instruction, and each constraint of a join, whatever the size.
 pub const INSTRUCTION: f64 = 100.0;
@@ -19,17 +20,8 @@ const MEMORY_COPY: f64 = 0.7;
 const RUN_START: f64 = 32.0;
 /// For each entry that is copied by itself.
 const SCALAR_COPY: f64 = 4.0;
-/// A first touch of memory, for each byte.
-pub const FRESH_BYTE: f64 = 0.35;
 /// The part of the tables in memory that find no spare one to reuse.
 const FRESH_SHARE: f64 = 0.5;
-/// A whole pass, for each unit of a plan's cost and for each variable.
-pub const PASS_PER_COST: f64 = 0.16;
-pub const PASS_PER_VARIABLE: f64 = 500.0;
-/// Building a program, for each variable.
-pub const BUILD_PER_VARIABLE: f64 = 3000.0;
-/// How many times as long a pass takes on residues.
-pub const RESIDUE_SLOWNESS: f64 = 1.3;
 
 pub fn load(gate: &Gate) -> f64 {
     INSTRUCTION + SCALAR_COPY * entries(gate.scope.len())
@@ -58,5 +50,5 @@ pub fn copy(gate: &Gate, fixed: usize) -> f64 {
 /// Finding memory for the whole of a gate's table.
 pub fn storage(gate: &Gate) -> f64 {
     let bytes = size_of::<f64>() as f64 * entries(gate.size());
-    if gate.size() <= CACHED { 0.0 } else { FRESH_SHARE * FRESH_BYTE * bytes }
+    if gate.size() <= CACHED { 0.0 } else { FRESH_SHARE * forecast::sliced::FRESH_BYTE * bytes }
 }
