@@ -5,10 +5,10 @@
 use super::dense::{self, Doubles, Entry, Resumable, Scale};
 use super::prices::Prices;
 use super::sliced::{Conditioning, Schedule, expected_primes};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, unless_memory};
 use crate::number::{Int, Traced, Value, Wide};
 use crate::plan::{Elimination, JoinTree, entries};
-use crate::problem::{Formula, Var};
+use crate::problem::{Formula, Shape, Var};
 use crate::work::forecast;
 
 /// The memory that `dense` needs for each entry of the widest bag: a table that spans it, and two halves.
@@ -137,7 +137,8 @@ impl<N: Plain> Number for N {
         let (prices, fits) = (Prices::of(&plan), N::table_bytes(&plan) <= room as f64);
         // The count may be larger than it is expected to be, and big integers then cost far more.
         if fits && prices.prefers_dense(if N::EXACT { 1.0 } else { 0.0 }) {
-            return dense::run(formula, tree, limits);
+            let outcome = unless_memory(dense::run(formula, tree, limits))?;
+            return outcome.map_or_else(|| on_numbers(formula, tree, &plan, limits), Ok);
         }
         let most_primes = if fits { prices.most_primes() } else { usize::MAX };
         let claim = limits.reserve(PROGRAM_BYTES_PER_VARIABLE * plan.order.len());
@@ -195,19 +196,39 @@ fn on_numbers<N: Plain>(
     plan: &Elimination,
     limits: &Limits,
 ) -> Result<N, Stop> {
-    let room = limits.available() as f64;
-    let fits = |plan: &Elimination| NUMBER_BYTES_PER_ENTRY * entries(plan.width() as usize) <= room;
+    let bytes = |plan: &Elimination| NUMBER_BYTES_PER_ENTRY * entries(plan.width() as usize);
+    let order = order_of_all(formula, &plan.order);
     limits.progress.begin("counting");
-    // Where no slices are sure to fit, the whole still may.
-    let Some(conditioning) =
-        Conditioning::new(formula.shape(), plan, fits).filter(|it| !it.is_whole())
-    else {
-        return dense::run(formula, tree, limits);
-    };
-    let (order, mut sweeper) = (order_of_all(formula, &plan.order), dense::Sweeper::default());
-    conditioning.sum(formula, limits, |slice, share| {
-        sweeper.count(slice, &order, limits).inspect(|_| limits.progress.advance(share))
+    in_narrowing_slices(formula.shape(), plan, bytes, limits, |conditioning| {
+        if conditioning.is_whole() {
+            return dense::run(formula, tree, limits);
+        }
+        let mut sweeper = dense::Sweeper::default();
+        conditioning.sum(formula, limits, |slice, share| {
+            sweeper.count(slice, &order, limits).inspect(|_| limits.progress.advance(share))
+        })
     })
+}
+
+/// Counts in slices that should fit the memory, and in smaller ones each time that `bytes` was too low.
+fn in_narrowing_slices<N>(
+    shape: &Shape,
+    plan: &Elimination,
+    bytes: impl Fn(&Elimination) -> f64,
+    limits: &Limits,
+    count: impl Fn(&Conditioning) -> Result<N, Stop>,
+) -> Result<N, Stop> {
+    let within = |room: f64| Conditioning::new(shape, plan, |plan| bytes(plan) <= room);
+    // Where no slices are sure to fit, the whole still may.
+    let mut conditioning = within(limits.available() as f64).unwrap_or(Conditioning::none(plan));
+    loop {
+        if let Some(count) = unless_memory(count(&conditioning))? {
+            return Ok(count);
+        }
+        limits.progress.begin("counting");
+        let room = bytes(&conditioning.plan).min(limits.available() as f64) / 2.0;
+        conditioning = within(room).ok_or(Stop::Memory)?;
+    }
 }
 
 /// For tests: counts slices that are narrower than the plan by as much as the seed says.
@@ -257,25 +278,12 @@ impl<const MAX: bool> Number for Traced<MAX> {
     fn run(formula: &Formula<Self>, tree: &JoinTree, limits: &Limits) -> Result<Self, Stop> {
         let plan = Elimination::along(formula.shape(), tree);
         let order = order_of_all(formula, &plan.order);
-        let within = |room: f64| {
-            Conditioning::new(formula.shape(), &plan, |plan| Self::table_bytes(plan) <= room)
-        };
-        // Where no slices are sure to fit, the whole still may.
-        let mut conditioning =
-            within(limits.available() as f64).unwrap_or(Conditioning::none(&plan));
-        loop {
+        in_narrowing_slices(formula.shape(), &plan, Self::table_bytes, limits, |conditioning| {
             let (mut sweeper, cost) = (dense::Sweeper::default(), conditioning.plan.cost);
-            let count = |slice: &Formula<Self>, share: f64| {
+            conditioning.sum(formula, limits, |slice, share| {
                 sweeper.differentiate(slice, &order, share / cost, limits)
-            };
-            match conditioning.sum(formula, limits, count) {
-                // The estimate was low.
-                Err(Stop::Memory) => limits.progress.begin("counting"),
-                outcome => return outcome,
-            }
-            let room = Self::table_bytes(&conditioning.plan).min(limits.available() as f64) / 2.0;
-            conditioning = within(room).ok_or(Stop::Memory)?;
-        }
+            })
+        })
     }
 
     fn run_in_slices(

@@ -315,7 +315,7 @@ impl<N: Value> Pausable<N> for Dpll<N> {
             limits.check()?;
             self.cache.make_way_for(
                 &mut self.memory,
-                size_of::<u64>() * self.states.capacity(),
+                size_of::<u64>() * self.states.capacity() + self.renamer.bytes(),
                 limits,
             )?;
             self.survey_if_due();

@@ -63,6 +63,7 @@ pub fn prepare<N: Value>(
         return Ok(None);
     }
     let (clauses, variables) = recode(&clauses, weights.len());
+    let _recoded = limits.reserve(Solver::bytes_for(variables, clauses.size()))?;
     let mut weights = weights.into_flattened();
     weights.resize(2 * variables, N::one());
     let mut cnf = Cnf { weights, constant, clauses }.shortened().propagated();

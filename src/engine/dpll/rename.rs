@@ -22,6 +22,8 @@ use crate::work::rates::dpll as rates;
 const ROUNDS: usize = 3;
 /// The most literals that are singled out. Further ties go by the old names.
 const MOST_SINGLED_OUT: usize = 12;
+/// For each literal of a closure or a clause.
+const BYTES_A_LITERAL: usize = 32;
 
 pub struct Renamer {
     /// By literal: all that it implies, and a number that it shares with those of the same weight.
@@ -47,6 +49,11 @@ impl Renamer {
         let literals = closures.size() + 64 * layout.fields.len();
         let literals_a_variable = literals.div_ceil((weights.len() / 2).max(1));
         Self { closures, weight_classes: weights.iter().map(class).collect(), literals_a_variable }
+    }
+
+    /// What it holds, and about what making a key takes.
+    pub fn bytes(&self) -> usize {
+        BYTES_A_LITERAL * self.literals_a_variable * self.weight_classes.len() / 2
     }
 
     /// Roughly what a key takes, for a state with so many open variables.

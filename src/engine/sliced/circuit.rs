@@ -6,6 +6,7 @@ use super::kernel::MOST_OPERANDS;
 use crate::engine::support::{LANE_VARIABLES, WIDEST_CONSTRAINT, cover_zeros};
 use crate::lists::Lists;
 use crate::number::{Value, Wide};
+use crate::plan::entries;
 use crate::problem::{Formula, Kind, Lit, Shape, Var};
 
 /// A variable's distance from the end of the order. The next to go has the greatest.
@@ -18,6 +19,8 @@ const BITS_PER_DOUBLE_LOG: usize = 6;
 /// From this many variables, a bucket applies every constraint within its bag, and multiplies its
 /// small tables beforehand.
 const LARGE_BAG: usize = 10;
+/// It looks at one constraint at most for each this many entries, which bounds the time and the program.
+const ENTRIES_A_CONSTRAINT: f64 = 8.0;
 /// Such a product has this many variables fewer than the bag.
 const PRODUCT_MARGIN: usize = 3;
 /// With more variables than this, it may have only one more than its larger factor.
@@ -195,8 +198,6 @@ struct Builder<'a> {
     legend: &'a Legend,
     /// By bucket, its constraints.
     own: Lists,
-    /// By name, the constraints that mention it.
-    occurrences: Lists,
     /// The gates whose support meets every constraint within their scope.
     is_pruned: Vec<bool>,
 }
@@ -205,13 +206,8 @@ impl<'a> Builder<'a> {
     fn new(circuit: Circuit, legend: &'a Legend) -> Self {
         let (scopes, names) = (legend.constraints.scopes(), legend.variables.len());
         let homes: Vec<u32> =
-            scopes.clone().map(|literals| legend.bucket(legend.names(literals)) as u32).collect();
-        let mentions = scopes.zip(0..).flat_map(|(literals, constraint)| {
-            legend.names(literals).map(move |name| (name as usize, constraint))
-        });
-        let (own, occurrences) =
-            (Lists::inverting(names + 1, &homes), Lists::grouping(names, mentions));
-        Self { circuit, legend, own, occurrences, is_pruned: Vec::new() }
+            scopes.map(|literals| legend.bucket(legend.names(literals)) as u32).collect();
+        Self { circuit, legend, own: Lists::inverting(names + 1, &homes), is_pruned: Vec::new() }
     }
 
     fn scope(&self, gate: u32) -> &Scope {
@@ -227,8 +223,10 @@ impl<'a> Builder<'a> {
         let of_inputs = inputs.iter().flat_map(|&input| self.scope(input)).copied();
         let of_constraints = own.iter().flat_map(|&constraint| self.names(constraint));
         let mut bag = sorted(of_inputs.chain(of_constraints).chain(top));
-        let is_large = bag.len() >= LARGE_BAG;
-        let constraints = if is_large { self.within(&bag, &inputs) } else { own.to_vec() };
+        let candidates: usize = bag.iter().map(|&name| self.own[name as usize].len()).sum();
+        let prunes = bag.len() >= LARGE_BAG
+            && ENTRIES_A_CONSTRAINT * candidates as f64 <= entries(bag.len());
+        let constraints = if prunes { self.within(&bag, &inputs) } else { own.to_vec() };
 
         let (mut operands, mut inputs): (SmallVec<_>, SmallVec<_>) =
             inputs.into_iter().partition(|&input| self.circuit.gate(input).has_values);
@@ -239,7 +237,7 @@ impl<'a> Builder<'a> {
         let work = Work::Join { top, constraints };
         let result = self.circuit.push(Gate { work, inputs, scope: bag, has_values });
         self.is_pruned.resize(result as usize, false);
-        self.is_pruned.push(is_large);
+        self.is_pruned.push(prunes);
         result
     }
 
@@ -249,12 +247,12 @@ impl<'a> Builder<'a> {
         let pruned =
             inputs.iter().filter(|&&input| self.is_pruned.get(input as usize) == Some(&true));
         let met = pruned.map(|&input| &self.scope(input)[..]).max_by_key(|scope| scope.len());
-        let fresh = bag.iter().filter(|name| !met.unwrap_or(&[]).contains(name));
-        let mut constraints: Vec<u32> =
-            fresh.flat_map(|&name| &self.occurrences[name as usize]).copied().collect();
-        constraints.retain(|&constraint| self.names(constraint).all(|name| bag.contains(&name)));
+        let lies_in =
+            |constraint, scope: &[Name]| self.names(constraint).all(|it| scope.contains(&it));
+        let is_new = |&it: &u32| lies_in(it, bag) && !lies_in(it, met.unwrap_or(&[]));
+        let candidates = bag.iter().flat_map(|&name| &self.own[name as usize]).copied();
+        let mut constraints: Vec<u32> = candidates.filter(is_new).collect();
         constraints.sort_unstable();
-        constraints.dedup();
         constraints
     }
 
@@ -279,7 +277,8 @@ impl<'a> Builder<'a> {
             operands.pop();
             let product = self.product(&[operands.remove(place), smallest], scope);
             let width = self.scope(product).len();
-            let place = operands.partition_point(|&other| self.scope(other).len() > width);
+            // There may be very many constants, so one goes last.
+            let place = operands.partition_point(|&it| width == 0 || self.scope(it).len() > width);
             operands.insert(place, product);
         }
         // A table that has the lanes of the bag is read a whole vector at a time.

@@ -190,6 +190,27 @@ fn every_number_type_runs_in_less_memory_than_its_tables() {
 }
 
 #[test]
+fn a_variable_in_every_clause_leaves_the_circuit_linear() {
+    let (rng, mut formula) = (&mut rng(0), Formula::constant(Wide::one()));
+    let (blocks, width) = (100, 14);
+    (0..=blocks * width).for_each(|_| _ = formula.add_variable([Wide::one(); 2], false));
+    for first in (1..blocks * width).step_by(width).flat_map(|first| [first; 30]) {
+        let clause = random_clause(first..first + width, 6, rng);
+        formula.factors.push(
+            Kind::Clause,
+            clause.into_iter().chain([Var::new(0).literal(true)]),
+            [],
+        );
+    }
+    let (circuit, _) = circuit::build(&formula, &plan_for(&formula).order);
+    let room = |gate: &circuit::Gate| match &gate.work {
+        circuit::Work::Join { constraints, .. } => constraints.capacity(),
+        _ => 0,
+    };
+    assert!(circuit.gates.iter().map(room).sum::<usize>() < 10 * formula.shape().factor_count());
+}
+
+#[test]
 fn the_first_primes_are_the_known_ones() {
     let primes = (0..1_u64 << PRIME_BITS).rev().filter(|&number| modular::is_prime(number));
     let gaps: Vec<u64> = primes.take(5).map(|prime| (1 << PRIME_BITS) - prime).collect();
