@@ -24,7 +24,7 @@ const MOST_COPIED: usize = 1 << 19;
 /// Doing without them must divide a plan's cost by this.
 const UNMERGED_GAIN: f64 = 256.0;
 /// A formula with less than these shares of the variables or the literals is much smaller.
-const SMALLER: [f64; 2] = [0.9, 0.6];
+const SMALLER: [f64; 2] = [0.8, 0.6];
 
 /// What a later round starts from.
 pub(crate) struct Source<N> {
