@@ -41,9 +41,9 @@ pub mod format;
 mod testing;
 mod work;
 
-#[doc(hidden)]
-pub use count::Forced;
 pub use count::{Answer, Engine, Mpe, Options, Undefined, count};
+#[doc(hidden)]
+pub use count::{Forced, cubes};
 pub use engine::{DiagramSizes, draw_diagram};
 pub use error::Error;
 pub use limits::{Cancel, Progress, Stop};

@@ -2,6 +2,7 @@
 
 mod cli;
 mod experiment;
+mod jobs;
 
 fn main() -> std::process::ExitCode {
     cli::run()

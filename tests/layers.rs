@@ -18,7 +18,7 @@ fn no_module_imports_from_a_later_one() {
     let mut layers: Vec<&str> =
         table.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
     assert!(layers.len() >= 10, "{layers:?}");
-    layers.extend(["experiment", "cli"]);
+    layers.extend(["jobs", "experiment", "cli"]);
 
     for (place, layer) in layers.iter().enumerate() {
         for file in sources(&root.join("src").join(layer))

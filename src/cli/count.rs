@@ -3,17 +3,21 @@
 use std::collections::BTreeMap;
 use std::mem::ManuallyDrop;
 
+use dpcount::cubes::Standing;
 use dpcount::format::Instance;
-use dpcount::{Answer, Count, Undefined};
+use dpcount::{Answer, Count, Progress, Undefined};
 use serde::Serialize;
+use serde_json::json;
 
 use super::Failure;
+use super::checkpoint::{CheckpointFlags, Ending};
 use super::engine::EngineFlags;
 use super::input::InputFlags;
 use super::limits::{HarnessFlags, LimitFlags};
 use super::output::{OutputFlags, decimal, print, print_json, warn};
 use super::planning::PlanningFlags;
 use super::values::{Literals, literals};
+use super::watchdog::BOUND_LINE;
 
 /// Count a formula's models, or sum their weights
 #[derive(clap::Args)]
@@ -22,6 +26,7 @@ Examples:
   dpcount count formula.cnf
   dpcount count formula.cnf.xz --exact --assume '1 -4'
   dpcount count formula.cnf --marginals --json --timeout 60 --memory 4G
+  dpcount count formula.cnf --checkpoint saved --slurm=64
 
 Exit codes: 0 answered, 1 bad input, 2 bad flags, 3 out of time or memory, or interrupted.")]
 pub struct Arguments {
@@ -35,6 +40,8 @@ pub struct Arguments {
     planning: PlanningFlags,
     #[command(flatten)]
     limits: LimitFlags,
+    #[command(flatten)]
+    checkpoint: CheckpointFlags,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
@@ -56,7 +63,9 @@ struct QueryFlags {
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
-    let Arguments { input, query, engine, planning, mut limits, output, harness } = arguments;
+    let Arguments { input, query, engine, planning, mut limits, checkpoint, output, harness } =
+        arguments;
+    checkpoint.check(&input.file)?;
     harness.tighten(&mut limits);
     let run = limits.start(Some(&output))?;
     // Exiting frees it faster.
@@ -73,7 +82,10 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         return Err(Failure::Usage(format!("--assume {literal}: there are only {last} variables")));
     }
 
-    let answer = dpcount::count(&instance.problem, &options)?;
+    let answer = match checkpoint.count(&instance.problem, &options)? {
+        Ending::Answered(answer) => answer,
+        Ending::Waiting(standing) => return print_waiting(&standing, &options.progress, &output),
+    };
     if let Some(cause) = undefined(&answer.marginals) {
         warn(format_args!("there are no marginals, because {cause}"));
     }
@@ -90,6 +102,32 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     lines.extend(extras(&answer));
     lines.extend(solution(&answer));
     print(lines.join("\n") + "\n")
+}
+
+/// For a shard or a submission that has done its part of a count.
+fn print_waiting(
+    standing: &Standing,
+    progress: &Progress,
+    output: &OutputFlags,
+) -> Result<(), Failure> {
+    let (Standing { counted, open, done }, bound) = (standing, progress.lower_bound());
+    if output.json {
+        return print_json(&json!({
+            "status": "UNKNOWN",
+            "satisfiable": null,
+            "reason": "cubes are left",
+            "lower_bound": bound.as_deref(),
+            "cubes_counted": counted,
+            "cubes_left": open,
+            "share_done": done,
+        }));
+    }
+    let tally = format!(
+        "c o {counted} cubes are counted and {open} are left; about {:.0}% is done\n",
+        100.0 * done
+    );
+    let bound = bound.map(|bound| format!("{BOUND_LINE}{bound}\n")).unwrap_or_default();
+    print([if output.quiet { "" } else { &tally }, &bound, "s UNKNOWN\n"].concat())
 }
 
 fn commentary(instance: &Instance, answer: &Answer, seconds: f64) -> Vec<String> {

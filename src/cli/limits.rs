@@ -70,7 +70,8 @@ impl LimitFlags {
             allocator::return_freed_memory();
         }
         allocator::spare_addresses();
-        watchdog::start(self.timeout, memory, output.map(OutputFlags::verdict))?;
+        let verdict = output.map(|output| (output.verdict(), options.progress.clone()));
+        watchdog::start(self.timeout, memory, verdict)?;
         if !output.is_some_and(|output| output.quiet) {
             progress::show(options.progress.clone());
         }

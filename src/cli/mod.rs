@@ -17,7 +17,9 @@ pub mod input;
 pub mod limits;
 pub mod network;
 pub mod planning;
+pub mod shards;
 
+mod checkpoint;
 mod convert;
 mod count;
 mod experiment;
@@ -29,6 +31,8 @@ mod plan;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+
+use crate::jobs;
 
 /// An exact weighted model counter
 #[derive(Parser)]
@@ -73,6 +77,15 @@ impl From<dpcount::Error> for Failure {
         match error {
             dpcount::Error::Options(_) => Self::Usage(error.to_string()),
             dpcount::Error::Stopped(_) => Self::Stopped(error.to_string()),
+            _ => Self::Input(error.to_string()),
+        }
+    }
+}
+
+impl From<jobs::Error> for Failure {
+    fn from(error: jobs::Error) -> Self {
+        match error {
+            jobs::Error::Interrupted => Self::Stopped(error.to_string()),
             _ => Self::Input(error.to_string()),
         }
     }

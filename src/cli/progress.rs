@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use dpcount::Progress;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::system::{self, Stream};
 
@@ -14,6 +14,8 @@ use super::system::{self, Stream};
 const DELAY: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 const STEPS: u64 = 1000;
+/// A thousand years. A longer forecast says only that none can be made.
+const LONGEST_FORECAST: Duration = Duration::from_secs(1000 * 365 * 24 * 3600);
 
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
@@ -24,7 +26,7 @@ pub fn show(progress: Progress) {
     }
     let style = |template| ProgressStyle::with_template(template).expect("a valid template");
     let spinner = style("{spinner} {elapsed_precise} {msg}");
-    let measured = style("{spinner} {elapsed_precise} {msg} {bar:30} {percent}%");
+    let measured = style("{spinner} {elapsed_precise} {msg} {bar:30} {percent}%{prefix}");
     let bar = BAR.get_or_init(|| ProgressBar::new(STEPS));
     let _optional = thread::Builder::new().spawn(move || {
         thread::sleep(DELAY);
@@ -34,6 +36,9 @@ pub fn show(progress: Progress) {
                 let fraction = progress.fraction();
                 bar.set_style(if fraction > 0.0 { &measured } else { &spinner }.clone());
                 bar.set_message(progress.stage());
+                let left = progress.time_left().filter(|&left| left < LONGEST_FORECAST);
+                let left = left.map(|left| format!(", about {} left", HumanDuration(left)));
+                bar.set_prefix(left.unwrap_or_default());
                 bar.set_position((fraction * STEPS as f64) as u64);
             }
             thread::sleep(REFRESH);

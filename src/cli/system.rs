@@ -18,7 +18,8 @@ mod platform {
     /// Writes past the standard library's locks, and gives up on a stream that nobody reads.
     pub fn write_now(stream: Stream, parts: &[&str]) {
         let mut ready = libc::pollfd { fd: stream as i32, events: libc::POLLOUT, revents: 0 };
-        for part in parts {
+        // A pipe that is ready takes this much whole, and without blocking.
+        for part in parts.iter().flat_map(|part| part.as_bytes().chunks(libc::PIPE_BUF)) {
             // SAFETY: `ready` is one live `pollfd`, and `part` is readable for its length.
             let written = unsafe {
                 libc::poll(&mut ready, 1, 200) > 0

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dpcount::Stop;
+use dpcount::{Progress, Stop};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::system::{self, Stream};
@@ -19,6 +19,7 @@ use super::{Failure, file, progress};
 pub const MEMORY_SLACK: f64 = 0.08;
 /// More bytes than a process can make resident in a second. It sets how often to look.
 const FASTEST_GROWTH: f64 = 5e10;
+pub const BOUND_LINE: &str = "c o lower-bound ";
 
 /// How standard output says that there is no answer.
 #[derive(Clone, Copy)]
@@ -28,7 +29,8 @@ pub enum Verdict {
     Json,
 }
 
-static VERDICT: OnceLock<Verdict> = OnceLock::new();
+/// With the progress whose lower bound goes before it.
+static VERDICT: OnceLock<(Verdict, Progress)> = OnceLock::new();
 /// Set by whichever comes first to standard output: the answer or the verdict.
 static OUTPUT_TAKEN: AtomicBool = AtomicBool::new(false);
 static ENDING: AtomicBool = AtomicBool::new(false);
@@ -36,7 +38,7 @@ static ENDING: AtomicBool = AtomicBool::new(false);
 pub fn start(
     timeout: Option<Duration>,
     memory: u64,
-    verdict: Option<Verdict>,
+    verdict: Option<(Verdict, Progress)>,
 ) -> Result<(), Failure> {
     if let Some(verdict) = verdict {
         VERDICT.get_or_init(|| verdict);
@@ -102,17 +104,27 @@ pub fn stop(reason: &str) -> ! {
     }
     file::remove_unfinished();
     progress::erase();
-    if !OUTPUT_TAKEN.swap(true, SeqCst) {
-        let parts: &[&str] = match VERDICT.get() {
-            Some(Verdict::Competition) => &["c o ", reason, "\ns UNKNOWN\n"],
-            Some(Verdict::Quiet) => &["s UNKNOWN\n"],
-            Some(Verdict::Json) => {
-                &[r#"{"status":"UNKNOWN","satisfiable":null,"reason":""#, reason, "\"}\n"]
-            }
-            None => &[],
-        };
-        system::write_now(Stream::Output, parts);
+    if !OUTPUT_TAKEN.swap(true, SeqCst)
+        && let Some((verdict, progress)) = VERDICT.get()
+    {
+        verdict.write(reason, progress.lower_bound().as_deref());
     }
     system::write_now(Stream::Error, &["error: ", reason, "\n"]);
     system::exit_now(3)
+}
+
+impl Verdict {
+    fn write(self, reason: &str, lower_bound: Option<&str>) {
+        let around = |before, after| lower_bound.map_or([""; 3], |bound| [before, bound, after]);
+        let (start, bound, end) = match self {
+            Self::Competition => (["c o ", reason, "\n"], around(BOUND_LINE, "\n"), "s UNKNOWN\n"),
+            Self::Quiet => ([""; 3], around(BOUND_LINE, "\n"), "s UNKNOWN\n"),
+            Self::Json => (
+                [r#"{"status":"UNKNOWN","satisfiable":null,"reason":""#, reason, "\""],
+                around(r#","lower_bound":""#, "\""),
+                "}\n",
+            ),
+        };
+        system::write_now(Stream::Output, [start, bound, [end, "", ""]].as_flattened());
+    }
 }

@@ -1,6 +1,7 @@
 //! Takes a problem through simplification, planning and an engine to its answer.
 
 mod answer;
+pub mod cubes;
 mod explain;
 mod forced;
 mod lower;

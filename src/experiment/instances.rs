@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::study::{Grid, Parameter, Setting, Study};
 use super::{At, Error, printable};
+use crate::jobs::entries;
 
 const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 
@@ -99,14 +100,6 @@ fn walk(root: &Path) -> Result<Vec<PathBuf>, Error> {
         }
     }
     Ok(found)
-}
-
-/// The paths of what a folder holds, sorted.
-pub fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let entries = fs::read_dir(folder).at(folder)?.map(|entry| Ok(entry.at(folder)?.path()));
-    let mut paths = entries.collect::<Result<Vec<_>, Error>>()?;
-    paths.sort();
-    Ok(paths)
 }
 
 fn names_a_formula(name: &str) -> bool {

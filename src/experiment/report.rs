@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::html::Page;
 use super::instances::Instance;
-use super::journal::Status;
 use super::results::Record;
+use super::row::Status;
 use super::sheet::{Sheet, cell};
 use super::study::Parameter;
 use super::{At, BUILD, Error, Folder, Results, agreement, analysis, plot, printable};

@@ -4,7 +4,7 @@ use dpcount::Weight;
 
 use super::Schedule;
 use super::instances::Instance;
-use super::journal::{Row, Rows, Status};
+use super::row::{Row, Rows, Status};
 use super::study::{Counter, Parameter, Study};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

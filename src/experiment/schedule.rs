@@ -1,12 +1,9 @@
 //! Numbers a study's runs, and deals them out in batches and shards.
 
-use std::fmt;
-use std::str::FromStr;
-
-use super::Error;
 use super::instances::{self, Instance};
-use super::journal::Rows;
+use super::row::Rows;
 use super::study::{Counter, MAX_RUNS, Study};
+use super::{Error, Shard};
 
 /// The flags of `count` that bear on the project-join tree.
 const PLANNING: [&str; 5] = ["--clustering", "--cluster-order", "--seed", "--task", "--format"];
@@ -22,13 +19,6 @@ pub struct Batch {
     /// Flags for `dpcount plan`.
     pub planning: Vec<String>,
     pub counters: Vec<usize>,
-}
-
-/// One of several parts of a study, numbered from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    index: usize,
-    count: usize,
 }
 
 impl Schedule {
@@ -88,38 +78,6 @@ fn planning_flags(counter: &Counter) -> Vec<String> {
     PLANNING.iter().filter_map(given).chain(lenient.cloned()).collect()
 }
 
-impl Shard {
-    pub const WHOLE: Self = Self { index: 1, count: 1 };
-
-    /// Each round of the deal starts at a shard that looks random. A plain round robin could fall in
-    /// step with the grid, and give one shard all the hard settings.
-    fn holds(self, batch: usize) -> bool {
-        let round = (batch / self.count) as u64;
-        let start = (round.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize;
-        (start + batch) % self.count + 1 == self.index
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts = text.split_once('/').map(|(index, count)| (index.parse(), count.parse()));
-        match parts {
-            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
-                Ok(Self { index, count })
-            }
-            _ => Err("expected I/N with I from 1 to N, such as 2/8"),
-        }
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}-of-{}", self.index, self.count)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::super::study::{BuiltIn, Scale};
@@ -131,7 +89,8 @@ mod tests {
         for count in [1, 2, 7, 36] {
             let (mut runs, mut sizes) = (Vec::new(), Vec::new());
             for index in 1..=count {
-                let batches = schedule.pending(Shard { index, count }, &Rows::new());
+                let batches =
+                    schedule.pending(format!("{index}/{count}").parse().unwrap(), &Rows::new());
                 sizes.push(batches.len());
                 for Batch { instance, counters, .. } in batches {
                     runs.extend(counters.iter().map(|&counter| schedule.run_of(instance, counter)));

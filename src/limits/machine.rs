@@ -13,10 +13,13 @@ pub(crate) fn on_threads<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, super::Stop> {
-    let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
     let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or_else(cores));
     let pool = builder.stack_size(STACK_BYTES).build().map_err(|_| super::Stop::Memory)?;
     Ok(pool.install(work))
+}
+
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }
 
 /// 80% of what the machine or its cgroup allows, in bytes.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-pub(crate) use machine::{default_memory, on_threads};
+pub(crate) use machine::{cores, default_memory, on_threads};
 pub use progress::Progress;
 
 /// Why a run ended without an answer.

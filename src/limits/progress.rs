@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::nanos_since;
 
@@ -20,6 +20,7 @@ struct State {
     fraction: AtomicU64,
     /// The progress that this one is a part of, and its share of that.
     whole: Option<(Progress, f64)>,
+    lower_bound: Mutex<Option<Arc<str>>>,
 }
 
 #[derive(Debug, Default)]
@@ -42,6 +43,21 @@ impl Progress {
     /// An estimate of how much of the stage is done, from 0 to 1. It stays 0 where there is none.
     pub fn fraction(&self) -> f64 {
         f64::from_bits(self.0.fraction.load(Relaxed)).clamp(0.0, 1.0)
+    }
+
+    /// An estimate of the time that the run still needs, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.least_nanos_left() / 1e9).ok()
+    }
+
+    /// A number that the count is proved to reach, as it would be printed. This allocates nothing.
+    #[doc(hidden)]
+    pub fn lower_bound(&self) -> Option<Arc<str>> {
+        self.0.lower_bound.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn prove(&self, lower_bound: Arc<str>) {
+        *self.0.lower_bound.lock().unwrap_or_else(PoisonError::into_inner) = Some(lower_bound);
     }
 
     fn locked(&self) -> MutexGuard<'_, Stage> {

@@ -72,6 +72,11 @@ impl Wide {
         self.exponent
     }
 
+    /// What 2^[`exponent`](Self::exponent) is multiplied by.
+    pub fn mantissa(self) -> f64 {
+        self.mantissa
+    }
+
     /// Multiplies by 2^`bits`.
     #[inline]
     pub fn shifted(self, bits: i64) -> Self {

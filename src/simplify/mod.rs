@@ -9,8 +9,8 @@ mod groups;
 mod rounds;
 mod tabular;
 
-use clausal::Allowance;
 pub(crate) use clausal::gate_order;
+use clausal::{Allowance, Preprocessed};
 pub(crate) use components::components;
 pub(crate) use rounds::{Gain, Source};
 pub(crate) use tabular::reduce;
@@ -18,7 +18,7 @@ pub(crate) use tabular::reduce;
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::plan::Planner;
-use crate::problem::{Formula, Shape};
+use crate::problem::{Formula, Shape, Var};
 use crate::work::Work;
 use crate::work::rates::simplify as rates;
 
@@ -77,6 +77,18 @@ pub(crate) fn simplify<N: Value>(
     let is_thorough = effort == Effort::Full || formula.shape().has_hidden();
     let first_model = if is_thorough { work } else { FIRST_MODEL };
     rounds::first(formula, Allowance { first_model, ..work.into() }, limits)
+}
+
+/// A simplified formula that has no new variables, and the old name of each.
+pub(crate) fn with_names<N: Value>(
+    formula: Formula<N>,
+    limits: &Limits,
+) -> Result<(Formula<N>, Vec<Var>), Stop> {
+    let work = rates::FIRST_ROUND.of(formula.shape().size());
+    let allowance = Allowance { first_model: FIRST_MODEL, ..work.into() };
+    let Preprocessed { formula, names, .. } = clausal::preprocess(formula, allowance, limits)?;
+    let (formula, kept) = reduce(&formula, &[], QUICK_TABLE, limits)?;
+    Ok((formula, kept.iter().map(|var| names[var.index()]).collect()))
 }
 
 /// One pass with small tables, which never makes a plan wider.

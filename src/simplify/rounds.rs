@@ -4,7 +4,7 @@
 //! of a formula together. So where the first round did much of that, a later one starts again from the
 //! formula as given, without it, and the narrower result goes on.
 
-use super::clausal::{self, Account, Allowance};
+use super::clausal::{self, Account, Allowance, Preprocessed};
 use super::{QUICK_TABLE, Simplified, improved, reduce};
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
@@ -109,7 +109,7 @@ fn play<N: Value>(
     for_tables: Work,
     limits: &Limits,
 ) -> Result<(Formula<N>, Source<N>, Account), Stop> {
-    let (formula, account) = clausal::preprocess(formula, allowance, limits)?;
+    let Preprocessed { formula, account, .. } = clausal::preprocess(formula, allowance, limits)?;
     let entries = for_tables.ratio(rates::TABLE_ENTRIES.of(formula.weights.len().max(1)));
     let widest = (entries.log2() as usize).clamp(QUICK_TABLE, WIDEST_TABLE);
     let (result, _) = reduce(&formula, &[], widest, limits)?;

@@ -10,8 +10,14 @@ use std::process::Command;
 
 use crate::{PROGRAM, finish, spawn};
 
-const PAGES: [&str; 5] =
-    ["README.md", "docs/inference.md", "docs/commands.md", "docs/formats.md", "docs/limits.md"];
+const PAGES: [&str; 6] = [
+    "README.md",
+    "docs/checkpoints.md",
+    "docs/inference.md",
+    "docs/commands.md",
+    "docs/formats.md",
+    "docs/limits.md",
+];
 
 /// Each command of a page, with the lines that it should print.
 fn sessions(page: &str) -> Vec<(&str, Vec<&str>)> {

@@ -1,7 +1,9 @@
-//! `dpcount generate` and `dpcount experiment`, as users run them.
+//! `dpcount generate`, `dpcount experiment` and `dpcount count --checkpoint`, as users run them.
 
 #[cfg(unix)]
 mod built_in;
+#[cfg(unix)]
+mod checkpoints;
 #[cfg(unix)]
 mod custom;
 mod generate;

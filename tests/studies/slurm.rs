@@ -46,7 +46,7 @@ fi
 const STUDY: &str = "experiment delta --repeats 1 --slurm=2 --detach --out out";
 const JOB_FILE: &str = "out/journal/slurm.job";
 
-fn login_node() -> Desk {
+pub fn login_node() -> Desk {
     let desk = Desk::new();
     for (name, script) in [("bin/sbatch", SBATCH), ("bin/squeue", SQUEUE)] {
         desk.write(name, script);

@@ -9,8 +9,9 @@ use clap::{Parser, ValueEnum};
 use crate::cli::output::warn;
 use crate::cli::values::{bytes, seconds};
 use crate::cli::{Command, Failure};
+use crate::experiment::Folder;
 use crate::experiment::study::{BuiltIn, Counter, Malformed, Scale, Study, Values};
-use crate::experiment::{At, Folder};
+use crate::jobs::At;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Study")]

@@ -2,6 +2,7 @@
 
 mod flags;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -14,12 +15,10 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::Failure;
 use super::output::{note, print, warn};
-use crate::experiment::slurm::JobArray;
-use crate::experiment::{self, At, Clock, Folder, Results, Runner, Schedule, Shard, write_report};
+use super::shards::ShardFlags;
+use crate::experiment::{Clock, Folder, Results, Runner, Schedule, write_report};
+use crate::jobs::{At, JobArray, Shard};
 use flags::StudyFlags;
-
-/// Slurm is asked less and less often, within these bounds.
-const POLLS: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(30)];
 
 /// Run a study, and write its table, plots and report
 #[derive(clap::Args)]
@@ -57,27 +56,8 @@ struct PlaceFlags {
     /// Runs at a time [default: one for each core; on Slurm, one for each shard]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     jobs: Option<u16>,
-    /// Make only the Ith of N parts, from 1/N to N/N
-    #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
-    shard: Option<Shard>,
-    /// Submit N shards as a Slurm job array, and wait for them [default: 16]
-    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "16", value_parser = clap::value_parser!(u32).range(1..))]
-    slurm: Option<u32>,
-    /// An option for sbatch, as in --sbatch=--partition=long; repeatable
-    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
-    sbatch: Vec<String>,
-    /// Do not wait for Slurm; the same command reports later
-    #[arg(long, requires = "slurm")]
-    detach: bool,
-}
-
-impl From<experiment::Error> for Failure {
-    fn from(error: experiment::Error) -> Self {
-        match error {
-            experiment::Error::Interrupted => Self::Stopped(error.to_string()),
-            _ => Self::Input(error.to_string()),
-        }
-    }
+    #[command(flatten)]
+    shards: ShardFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
@@ -87,7 +67,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         return print(format!("# {} runs\n{}", schedule.runs(), schedule.study_text()?));
     };
     let folder = Folder::open(&out, &schedule)?;
-    match place.slurm {
+    match place.shards.slurm {
         _ if report => {}
         Some(shards) => run_on_slurm(&schedule, &folder, shards, &place)?,
         None => run_here(&schedule, &folder, &place)?,
@@ -112,7 +92,8 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
 }
 
 fn run_here(schedule: &Schedule, folder: &Folder, place: &PlaceFlags) -> Result<(), Failure> {
-    let runner = Runner::new(schedule, folder, place.shard.unwrap_or(Shard::WHOLE), on_signal()?)?;
+    let runner =
+        Runner::new(schedule, folder, place.shards.shard.unwrap_or(Shard::WHOLE), on_signal()?)?;
     let cores = || thread::available_parallelism().map_or(1, usize::from);
     note(format_args!("{} of {} runs to make", runner.pending(), schedule.runs()));
     let bar = progress_bar(runner.pending());
@@ -129,24 +110,31 @@ fn run_on_slurm(
     if left()? == 0 {
         return Ok(());
     }
-    let found = JobArray::find(folder, &place.sbatch)?;
+    let found = JobArray::find(folder, &place.shards.sbatch)?;
     // The array may have made its last runs while Slurm was being asked.
     let pending = left()?;
     let array = match found {
         _ if pending == 0 => return Ok(()),
         Some(array) => array,
-        None => JobArray::submit(folder, shards, place.jobs.unwrap_or(1), &place.sbatch)?,
+        None => {
+            let jobs = place.jobs.unwrap_or(1);
+            let words = ["experiment", "--jobs", &jobs.to_string(), "--out"].map(OsString::from);
+            let paths = [folder.path().into(), folder.parameters().into()];
+            JobArray::submit(
+                folder,
+                shards,
+                jobs,
+                &place.shards.sbatch,
+                &[&words[..], &paths].concat(),
+            )?
+        }
     };
     note(format_args!("Slurm job array {array} has {pending} runs to make"));
-    if place.detach {
+    if place.shards.detach {
         return Ok(());
     }
-    let (bar, mut pause) = (progress_bar(pending), POLLS[0]);
-    while array.is_active()? {
-        thread::sleep(pause);
-        pause = pause.mul_f64(1.2).min(POLLS[1]);
-        bar.set_position(pending.saturating_sub(left()?) as u64);
-    }
+    let bar = progress_bar(pending);
+    array.wait(|| left().map(|left| bar.set_position(pending.saturating_sub(left) as u64)))?;
     match left()? {
         0 => Ok(()),
         left => Err(Failure::Input(format!(

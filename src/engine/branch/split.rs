@@ -65,6 +65,9 @@ impl<N> Side<N> {
     }
 }
 
+/// A variable, and the sides where it is false and true.
+type Branching<N> = (Var, [Side<N>; 2]);
+
 pub struct Splitter<'a, N> {
     pub formula: &'a Formula<N>,
     pub elimination: &'a Elimination,
@@ -74,24 +77,34 @@ pub struct Splitter<'a, N> {
 impl<N: Number> Splitter<'_, N> {
     /// A long subtree gets the best of several variables, and better plans. Each of the two may take
     /// up to `effort` nanoseconds.
-    pub fn split(&self, effort: f64) -> Result<(Var, [Side<N>; 2]), Stop> {
+    pub fn split(&self, effort: f64) -> Result<Branching<N>, Stop> {
+        let best = self.best_of(self.candidates(), effort)?;
+        let (var, mut sides) = best.expect("a formula that is split has a variable");
+        for part in sides.iter_mut().flat_map(|side| &mut side.parts) {
+            self.replan(part, effort)?;
+        }
+        Ok((var, sides))
+    }
+
+    /// Tries the first candidates, as many as are worth it, and at least one.
+    pub fn best_of(
+        &self,
+        candidates: impl IntoIterator<Item = Var>,
+        effort: f64,
+    ) -> Result<Option<Branching<N>>, Stop> {
         let shape = self.formula.shape();
         let expected =
             subtree_nanos(shape, N::table_nanos(self.formula, self.elimination, UNLIMITED));
         let affordable = (effort.min(LOOKAHEAD_SHARE * expected) / step_nanos(shape)) as usize;
         let mut best: Option<(f64, Var, [Side<N>; 2])> = None;
-        for var in self.candidates().into_iter().take(affordable.clamp(1, MOST_CANDIDATES)) {
+        for var in candidates.into_iter().take(affordable.clamp(1, MOST_CANDIDATES)) {
             let sides = [self.side(var.literal(false))?, self.side(var.literal(true))?];
             let size = sides[0].size() + sides[1].size();
             if best.as_ref().is_none_or(|(least, ..)| size < *least) {
                 best = Some((size, var, sides));
             }
         }
-        let (_, var, mut sides) = best.expect("a formula that is split has a variable");
-        for part in sides.iter_mut().flat_map(|side| &mut side.parts) {
-            self.replan(part, effort)?;
-        }
-        Ok((var, sides))
+        Ok(best.map(|(_, var, sides)| (var, sides)))
     }
 
     /// Each part keeps the order of the whole, unless a greedy one is better.
@@ -128,7 +141,7 @@ impl<N: Number> Splitter<'_, N> {
 
     /// The variables, from those that are in the most costly bags and in many factors. They are
     /// all shown if any is, since a hidden one's branches combine by "either".
-    fn candidates(&self) -> Vec<Var> {
+    pub fn candidates(&self) -> Vec<Var> {
         let (shape, Elimination { order, cost, .. }) = (self.formula.shape(), self.elimination);
         let (mut occurrences, mut shares) =
             (vec![0.0_f64; shape.variable_count()], vec![0.0; shape.variable_count()]);

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::{Findings, Metric, Runs};
 use crate::experiment::instances::Instance;
-use crate::experiment::journal::Status;
 use crate::experiment::plot::{Axis, Figure, Ink, Point, Series, Trace};
+use crate::experiment::row::Status;
 use crate::experiment::sheet::{Sheet, cell, rounded};
 
 pub fn add(runs: &Runs, out: &mut Findings) {

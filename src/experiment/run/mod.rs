@@ -20,10 +20,11 @@ use dpcount::Cancel;
 use dpcount::generate::generate;
 
 use super::instances::Instance;
-use super::journal::{Journal, Row};
+use super::row::Row;
 use super::schedule::Batch;
 use super::study::{Counter, Setting};
 use super::{At, BUILD, Error, Folder, Schedule, Shard};
+use crate::jobs::Journal;
 use process::Finished;
 
 /// How long past its time limit `dpcount` may take to end by itself.

@@ -4,8 +4,8 @@ use dpcount::Stop;
 
 use super::process::Finished;
 use super::solution;
-use crate::experiment::journal::{Answer, Row, Status};
 use crate::experiment::printable;
+use crate::experiment::row::{Answer, Row, Status};
 use crate::experiment::study::Counter;
 
 /// What runtimes say when an allocation fails, in lower case.

@@ -6,8 +6,8 @@
 
 use std::f64::consts::LN_10;
 
-use crate::experiment::journal::Answer;
 use crate::experiment::magnitude::{Magnitude, is_integer, rounding};
+use crate::experiment::row::Answer;
 
 /// Notations whose value is not a count. The first four are Ganak's, for other rings.
 const NOT_COUNTS: [&str; 7] = ["parity", "modprime", "poly", "laurent", "log", "log2", "ln"];

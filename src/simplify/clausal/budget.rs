@@ -40,7 +40,7 @@ impl From<Work> for Allowance {
 }
 
 /// What a round of preprocessing did.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Account {
     pub work: Work,
     pub distant_merges: usize,

@@ -41,25 +41,38 @@ use crate::number::Value;
 use crate::problem::{Formula, Shape, Var};
 use crate::work::Work;
 
-/// A formula with the same count. Its variables are numbered afresh.
+#[derive(Debug)]
+pub(crate) struct Preprocessed<N> {
+    /// It has the same count, and its variables are numbered afresh.
+    pub formula: Formula<N>,
+    /// By its variable, the old name.
+    pub names: Vec<Var>,
+    pub account: Account,
+}
+
 pub(crate) fn preprocess<N: Value>(
     mut formula: Formula<N>,
     allowance: impl Into<Allowance>,
     limits: &Limits,
-) -> Result<(Formula<N>, Account), Stop> {
+) -> Result<Preprocessed<N>, Stop> {
     let budget = Budget::new(allowance, limits);
-    let mut schedule = Schedule::default();
+    let (mut schedule, mut names) =
+        (Schedule::default(), Vec::from_iter(formula.shape().variables()));
     while !schedule.is_over() {
         match translate::read(&formula, &budget).and_then(|cnf| schedule.pass(cnf)) {
-            Ok(cnf) => formula = translate::write(&cnf, formula)?,
+            Ok(cnf) => {
+                let (written, kept) = translate::write(&cnf, formula)?;
+                (formula, names) = (written, kept.iter().map(|var| names[var.index()]).collect());
+            }
             Err(Halt::Spent) => break,
             Err(Halt::Unsatisfiable) => {
-                return Ok((Formula::constant(N::zero()), budget.account()));
+                (formula, names) = (Formula::constant(N::zero()), Vec::new());
+                break;
             }
             Err(Halt::Stopped(stop)) => return Err(stop),
         }
     }
-    Ok((formula, budget.account()))
+    Ok(Preprocessed { formula, names, account: budget.account() })
 }
 
 /// Shows hidden variables that the shown ones define, in about `work` at most.

@@ -103,7 +103,7 @@ fn after_step(formula: &Formula<Int>, step: &Step) -> (Formula<Int>, bool) {
         units::propagate(&mut cnf)?;
         let before = progress(&cnf);
         run(&mut cnf, step)?;
-        Ok((translate::write(&cnf, formula.clone())?, progress(&cnf) != before))
+        Ok((translate::write(&cnf, formula.clone())?.0, progress(&cnf) != before))
     });
     stepped.unwrap_or_else(|halt| {
         assert_eq!(halt, Halt::Unsatisfiable);
@@ -153,7 +153,8 @@ fn a_later_round_keeps_the_count() {
         let work = Work::millis(50);
         let merges_distant = seed % 2 == 0;
         let allowance = Allowance { speculation: work / 4, merges_distant, ..work.into() };
-        let (result, _) = preprocess(formula.clone(), allowance, &Limits::default()).unwrap();
+        let Preprocessed { formula: result, .. } =
+            preprocess(formula.clone(), allowance, &Limits::default()).unwrap();
         assert_eq!(brute_force(&result), *count, "seed {seed}");
     }
 }
@@ -183,7 +184,8 @@ fn sparsifying_searches_only_in_a_later_round() {
 fn all_steps_keep_the_count_on_any_budget() {
     for Case { seed, formula, count } in CASES.iter() {
         for work in [Work::UNLIMITED, Work::nanos(2000 + 300 * seed)] {
-            let (result, _) = preprocess(formula.clone(), work, &Limits::default()).unwrap();
+            let Preprocessed { formula: result, .. } =
+                preprocess(formula.clone(), work, &Limits::default()).unwrap();
             assert_eq!(brute_force(&result), *count, "seed {seed}, work {work:?}");
         }
     }
@@ -192,7 +194,7 @@ fn all_steps_keep_the_count_on_any_budget() {
 #[test]
 fn all_steps_keep_shares_maxima_and_rounded_counts() {
     fn preprocessed<N: Value>(formula: Formula<N>) -> N {
-        brute_force(&preprocess(formula, Work::UNLIMITED, &Limits::default()).unwrap().0)
+        brute_force(&preprocess(formula, Work::UNLIMITED, &Limits::default()).unwrap().formula)
     }
     let (tenth, mut with_shares) = ("0.1".parse::<Weight>().unwrap(), 0);
     for Case { seed, formula, .. } in CASES.iter() {
@@ -301,7 +303,8 @@ fn a_long_chain_of_gates_vanishes_in_linear_work() {
     };
     let clauses: Vec<_> = (1..=gates).flat_map(|at| gate(2 * at as i32)).collect();
     let formula = formula_with(2 * gates + 1, 2 * gates + 1, &clauses);
-    let (result, _) = preprocess(formula, Work::micros(10) * gates, &Limits::default()).unwrap();
+    let Preprocessed { formula: result, .. } =
+        preprocess(formula, Work::micros(10) * gates, &Limits::default()).unwrap();
     assert_eq!(result, Formula::constant(Int::from(2).power(gates as u64 + 1)));
 }
 
@@ -313,7 +316,8 @@ fn variables_that_share_no_clause_are_merged_only_if_allowed() {
     formula.weights.fill([1, 2].map(Int::from));
     for merges_distant in [false, true] {
         let allowance = Allowance { merges_distant, ..Work::UNLIMITED.into() };
-        let (result, account) = preprocess(formula.clone(), allowance, &Limits::default()).unwrap();
+        let Preprocessed { formula: result, account, .. } =
+            preprocess(formula.clone(), allowance, &Limits::default()).unwrap();
         assert_eq!(account.distant_merges, usize::from(merges_distant));
         assert_eq!(result.weights.len(), 4 - account.distant_merges);
         assert_eq!(brute_force(&result), brute_force(&formula));
@@ -324,7 +328,8 @@ fn variables_that_share_no_clause_are_merged_only_if_allowed() {
 fn limits_are_heeded() {
     let formula = random_circuit(3);
     let limits = |memory, cancel| Limits::new(None, memory, cancel, Progress::default());
-    let after = |work: Work, limits: &Limits| Ok(preprocess(formula.clone(), work, limits)?.0);
+    let after =
+        |work: Work, limits: &Limits| Ok(preprocess(formula.clone(), work, limits)?.formula);
     assert_eq!(after(Work::ZERO, &Limits::default()), Ok(formula.clone()));
     assert_eq!(after(Work::UNLIMITED, &limits(Some(100), Cancel::default())), Ok(formula.clone()));
     let cancel = Cancel::default();

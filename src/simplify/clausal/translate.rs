@@ -71,8 +71,12 @@ fn note_zeros<N: Value>(cnf: &mut Cnf, factor: Factor<'_, N>) {
     }
 }
 
-/// The formula that `cnf` stands for, given the one that it was read from.
-pub(super) fn write<N: Value>(cnf: &Cnf, original: Formula<N>) -> Result<Formula<N>, Stop> {
+/// The formula that `cnf` stands for, given the one that it was read from, and the name that each of
+/// its variables has there.
+pub(super) fn write<N: Value>(
+    cnf: &Cnf,
+    original: Formula<N>,
+) -> Result<(Formula<N>, Vec<Var>), Stop> {
     let Cnf { variables, budget, .. } = cnf;
     let mut constants = vec![original.multiplier];
     let mut factors = Factors::new(variables.len());
@@ -97,11 +101,12 @@ pub(super) fn write<N: Value>(cnf: &Cnf, original: Formula<N>) -> Result<Formula
 
     let weights = gather_weights(variables, original.weights, &mut constants, budget)?;
     let mut result = Formula::constant(N::one());
-    let mut renamed = vec![Var::new(0); variables.len()];
+    let (mut renamed, mut names) = (vec![Var::new(0); variables.len()], Vec::new());
     for ((var, pair), mentioned) in variables.all().zip(weights).zip(factors.shape.mentioned()) {
         let hidden = variables[var].hidden;
         if mentioned {
             renamed[var.index()] = result.add_variable(pair, hidden);
+            names.push(var);
         } else if variables.is_live(var) && !hidden {
             constants.push(pair[0].plus(&pair[1]));
         }
@@ -113,7 +118,7 @@ pub(super) fn write<N: Value>(cnf: &Cnf, original: Formula<N>) -> Result<Formula
     }
     constants.retain(|constant| !constant.is_one());
     result.multiplier = N::product(constants);
-    Ok(result)
+    Ok((result, names))
 }
 
 /// Moves each weight to the live variable that stands for its own, or else to `constants`.

@@ -1,11 +1,13 @@
-//! Submits a study's shards as a Slurm job array, and watches it.
+//! Submits shards as a Slurm job array, and watches it.
 //!
 //! The batch script is a constant. Paths reach it as arguments, so no shell ever parses them.
 //! An array that `squeue` does not show is submitted again, so nothing may hide one from it.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
-use std::{env, fmt, fs, io};
+use std::time::Duration;
+use std::{env, fmt, fs, io, thread};
 
 use super::{At, Error, Folder};
 
@@ -20,6 +22,9 @@ const SCRIPT_FILE: &str = "journal/slurm.sh";
 const JOB_FILE: &str = "journal/slurm.job";
 /// With these, `sbatch` would submit an array and keep its id from us, for hours or for good.
 const WITHHELD_OPTIONS: [&str; 4] = ["--wait", "-W", "--quiet", "-Q"];
+/// Slurm is asked less and less often, within these bounds.
+const POLLS: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(30)];
+const POLL_GROWTH: f64 = 1.2;
 
 pub struct JobArray {
     id: u64,
@@ -37,7 +42,7 @@ impl JobArray {
             stored => stored.at(&path)?,
         };
         let array = Self::parse(&stored).ok_or_else(|| {
-            let cause = "this is not a job id; once the study's jobs have ended, delete the file";
+            let cause = "this is not a job id; once the folder's jobs have ended, delete the file";
             Error::Refused(format!("{}: {cause}", path.display()))
         })?;
         if array.is_active()? {
@@ -53,12 +58,13 @@ impl JobArray {
         }
     }
 
-    /// `options` go to `sbatch`, and each shard makes `jobs` runs at a time.
+    /// `options` go to `sbatch`. Each shard runs this program with the `arguments`, on so many cores.
     pub fn submit(
         folder: &Folder,
         shards: u32,
-        jobs: u16,
+        cores: u16,
         options: &[String],
+        arguments: &[OsString],
     ) -> Result<Self, Error> {
         folder.write(SCRIPT_FILE, SCRIPT)?;
         let journal = folder.journal().display().to_string().replace('%', "%%");
@@ -66,14 +72,13 @@ impl JobArray {
         sbatch
             .env_remove("SBATCH_WAIT")
             .args(["--parsable", &format!("--output={journal}/slurm-%A-%a.log")])
-            .args([format!("--array=1-{shards}"), format!("--cpus-per-task={jobs}")])
+            .args([format!("--array=1-{shards}"), format!("--cpus-per-task={cores}")])
             .args(options.iter().filter(|option| !WITHHELD_OPTIONS.contains(&option.as_str())))
             .arg(format!("--job-name={NAME}"))
             .arg(folder.join(SCRIPT_FILE))
             .arg(shards.to_string())
             .arg(env::current_exe().at("dpcount")?)
-            .args(["experiment", "--jobs", &jobs.to_string(), "--out"])
-            .args([folder.path(), &folder.parameters()]);
+            .args(arguments);
         let printed = output(sbatch)?;
         // A site's wrapper may print notices around the id.
         let array = printed.lines().rev().find_map(Self::parse);
@@ -90,8 +95,19 @@ impl JobArray {
         Some(Self { id: id.parse().ok()?, cluster: (!cluster.is_empty()).then(|| cluster.into()) })
     }
 
+    /// Waits for its end, and calls `look` after each pause.
+    pub fn wait<E: From<Error>>(&self, mut look: impl FnMut() -> Result<(), E>) -> Result<(), E> {
+        let mut pause = POLLS[0];
+        while self.is_active()? {
+            thread::sleep(pause);
+            pause = pause.mul_f64(POLL_GROWTH).min(POLLS[1]);
+            look()?;
+        }
+        Ok(())
+    }
+
     /// Asks by name, since asking for a job that Slurm has forgotten is an error.
-    pub fn is_active(&self) -> Result<bool, Error> {
+    fn is_active(&self) -> Result<bool, Error> {
         let mut squeue = Command::new("squeue");
         // `--all` takes in hidden partitions.
         squeue.args(["--all", "--noheader", "--format=%F", &format!("--name={NAME}")]);

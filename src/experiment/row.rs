@@ -1,0 +1,57 @@
+//! What a study's journal says of a finished run.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// By run.
+pub type Rows = BTreeMap<usize, Row>;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub run: usize,
+    pub status: Status,
+    #[serde(flatten)]
+    pub answer: Answer,
+    /// The most variables at any node of the plan, which the ADDMC paper calls the MAVC.
+    pub plan_width: Option<u64>,
+    pub cpu_seconds: f64,
+    pub wall_seconds: f64,
+    /// Why the run failed, or that its count is approximate.
+    pub note: String,
+    pub build: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Solved,
+    Timeout,
+    Memory,
+    #[default]
+    Error,
+}
+
+/// What a counter said, under the names of `dpcount count --json`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Answer {
+    pub satisfiable: Option<bool>,
+    pub count: Option<String>,
+    /// The relative error that another counter may have added by printing few digits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rounding: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub approximate: bool,
+    pub width: Option<u64>,
+    pub peak_add_nodes: Option<u64>,
+    pub total_add_nodes: Option<u64>,
+    pub peak_add_leaves: Option<u64>,
+}
+
+impl Status {
+    pub const ALL: [Self; 4] = [Self::Solved, Self::Timeout, Self::Memory, Self::Error];
+
+    pub fn name(self) -> &'static str {
+        ["solved", "timeout", "memory", "error"][self as usize]
+    }
+}
