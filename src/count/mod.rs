@@ -80,13 +80,15 @@ impl Query<'_> {
                 ));
             }
             let traces = !signed && (options.marginals || !observed.is_empty());
-            let shares = traces.then(|| explain::shares(lowered, observed, run)).transpose()?;
+            let proving =
+                Run { limits: &if signed { limits.clone() } else { limits.proving() }, ..run };
+            let shares = traces.then(|| explain::shares(lowered, observed, proving)).transpose()?;
             let rounds = problem.weighted && !options.exact;
             let (count, report) = match &shares {
                 Some((shares, report)) if rounds && total::doubles_suffice(lowered, run) => {
                     (Count::from_rounded(shares.total), report.clone())
                 }
-                _ => total::total(lowered, run)?,
+                _ => total::total(lowered, proving)?,
             };
             let (variables, tables) =
                 shares.map(|(shares, _)| (shares.variables, shares.tables)).unwrap_or_default();

@@ -3,7 +3,9 @@
 use super::*;
 use crate::number::{Int, Precise, Traced, Wide};
 use crate::plan::{Clustering, PlanOptions, plan};
-use crate::testing::{assert_close, brute_force, formula_of, problem_with, random_problem};
+use crate::testing::{
+    assert_close, brute_force, formula_of, problem_with, random_clause, random_problem, rng,
+};
 
 /// Engines, simplification, precision and threads in every combination, as the seed runs on.
 fn options_for(seed: u64) -> Options {
@@ -58,6 +60,32 @@ fn counts_agree_with_brute_force() {
         assert_eq!(answer.count.exact(), exact.then_some(&expected), "seed {seed}");
         assert_eq!(answer.satisfiable, has_a_model(&assumed), "seed {seed}");
     }
+}
+
+/// Two wide parts with fractional weights, the larger of which search pauses in.
+#[test]
+fn a_run_proves_lower_bounds_of_its_own_answer() {
+    let (rng, mut problem) = (&mut rng(0), Problem::new(70).unwrap());
+    for part in [0..24, 24..70] {
+        for _ in 0..2 * part.len() {
+            let clause = random_clause(part.clone(), 3, rng).into_iter().map(Lit::to_dimacs);
+            problem.add_clause(&Vec::from_iter(clause)).unwrap();
+        }
+    }
+    for variable in 1..=70 {
+        problem.set_weights(variable, "0.3".parse().unwrap(), "0.6".parse().unwrap()).unwrap();
+    }
+    let bound_and_count = |problem: &Problem, exact: bool| {
+        let options = Options { engine: Engine::Search, exact, ..Options::default() };
+        let total = count(problem, &options).unwrap().count.to_f64();
+        (options.progress.lower_bound().map(|text| text.parse::<f64>().unwrap()), total)
+    };
+    for exact in [false, true] {
+        let (bound, total) = bound_and_count(&problem, exact);
+        assert!((total / 100.0..=total).contains(&bound.unwrap()), "{bound:?} for {total}");
+    }
+    problem.set_weights(1, "-0.3".parse().unwrap(), "0.6".parse().unwrap()).unwrap();
+    assert_eq!(bound_and_count(&problem, false).0, None);
 }
 
 #[test]

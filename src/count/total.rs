@@ -71,6 +71,7 @@ fn engine_roundings<N: Value>(formula: &Formula<N>) -> usize {
 
 fn exact(lowered: &Lowered<'_>, run: Run<'_>) -> Result<(Weight, Report), Error> {
     let (formula, denominator) = lowered.scaled();
-    let (numerator, report) = run.count(formula, |number| number)?;
+    let limits = &run.limits.scaled(-Wide::from_natural(&denominator).log10());
+    let (numerator, report) = Run { limits, ..run }.count(formula, |number| number)?;
     Ok((Weight::from_fraction(numerator, denominator), report))
 }

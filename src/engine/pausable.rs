@@ -9,10 +9,14 @@ use super::search::{Search, Settings};
 use super::simulate::Simulation;
 use super::{Method, Number};
 use crate::limits::{Limits, Stop, unless_memory};
+use crate::number::Wide;
 use crate::plan::Elimination;
 use crate::problem::Formula;
 use crate::simplify;
 use crate::work::Work;
+
+/// The work between two lower bounds of a count that runs by itself.
+const BETWEEN_BOUNDS: Work = Work::millis(100);
 
 /// A count in progress. After an error or a result it cannot go on.
 pub(crate) trait Pausable<N>: Send {
@@ -21,6 +25,11 @@ pub(crate) trait Pausable<N>: Send {
     fn resume(&mut self, work: Work, limits: &Limits) -> Result<Option<N>, Stop>;
 
     fn outlook(&self) -> Outlook;
+
+    /// What the count is at least, up to rounding, if no weight is negative.
+    fn lower_bound(&self) -> Wide {
+        Wide::ZERO
+    }
 
     /// The most variables at any node of its plan, if it has one.
     fn width(&self) -> usize {
@@ -92,9 +101,10 @@ fn on_tables<N: Number>(
 /// Resumes the count until it is over.
 pub(crate) fn finish<N>(count: &mut dyn Pausable<N>, limits: &Limits) -> Result<N, Stop> {
     loop {
-        if let Some(count) = count.resume(Work::UNLIMITED, limits)? {
+        if let Some(count) = count.resume(BETWEEN_BOUNDS, limits)? {
             return Ok(count);
         }
+        limits.prove(count.lower_bound().log10());
     }
 }
 
@@ -109,6 +119,45 @@ pub(super) fn finish_in_slices<N>(count: &mut dyn Pausable<N>) -> N {
         }
         if let Some(count) = count.resume(Work::nanos(1), &limits).unwrap() {
             return count;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::number::{Int, Value};
+    use crate::plan::Planner;
+    use crate::testing::{projected, random_clause, rng};
+
+    #[test]
+    fn lower_bounds_never_pass_the_count() {
+        let limits = Limits::default();
+        for (method, hidden) in
+            [(Method::Search, 0.3), (Method::Dpll, 0.0), (Method::Enumeration, 0.3)]
+        {
+            let mut proper = 0;
+            for seed in 0..60 {
+                let rng = &mut rng(seed);
+                let clauses =
+                    Vec::from_iter((0..24).map(|at| random_clause(at / 2..at / 2 + 7, 3, rng)));
+                let formula = projected(&clauses, hidden, rng)
+                    .map(|number: Int| Wide::from_int(&number).abs());
+                let guide = Some(Planner::new(formula.shape(), 0, &limits).unwrap().best().clone());
+                let setup = Setup { guide, ..Setup::default() };
+                let mut count = start(method, &formula, &setup, &limits).unwrap().unwrap();
+                let mut bounds = Vec::new();
+                let total = loop {
+                    bounds.push(count.lower_bound());
+                    if let Some(total) = count.resume(Work::nanos(1), &limits).unwrap() {
+                        break total;
+                    }
+                };
+                let most = total.times(&Wide::new(1.0 + 1e-9, 0));
+                assert!(bounds.iter().all(|bound| !bound.exceeds(most)), "{method:?}, seed {seed}");
+                proper += usize::from(bounds.iter().any(|it| !it.is_zero() && total.exceeds(*it)));
+            }
+            assert!(proper > 20, "{method:?}: {proper}");
         }
     }
 }

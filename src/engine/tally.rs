@@ -1,7 +1,7 @@
 //! The sum over the leaves of an enumeration, in bounded memory however many there are.
 
 use crate::limits::{Limits, Reservation, Stop};
-use crate::number::{Sum, Value};
+use crate::number::{Sum, Value, Wide};
 
 /// The operations whose history is kept before it is compacted.
 const MOST_OPERATIONS: usize = 1 << 16;
@@ -39,6 +39,10 @@ impl<N: Value> Tally<N> {
         self.memory.resize(self.operations * N::HISTORY_BYTES)
     }
 
+    pub fn so_far(&self) -> Wide {
+        self.sum.approximate()
+    }
+
     pub fn total(&mut self) -> N {
         self.sum.take()
     }
@@ -48,7 +52,7 @@ impl<N: Value> Tally<N> {
 mod tests {
     use super::*;
     use crate::limits::{Cancel, Progress};
-    use crate::number::{Traced, Wide};
+    use crate::number::Traced;
 
     #[test]
     fn history_stays_bounded_and_shares_stay_right() {

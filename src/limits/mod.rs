@@ -51,6 +51,8 @@ pub(crate) struct Limits {
     cancel: Cancel,
     pub progress: Progress,
     background: Option<Arc<dyn Background>>,
+    /// The answer is at least 10^this times the count that is being made.
+    scale: f64,
 }
 
 /// Work that takes its turns when other work polls the limits.
@@ -80,6 +82,7 @@ impl Limits {
             cancel,
             progress,
             background: None,
+            scale: f64::NEG_INFINITY,
         }
     }
 
@@ -140,6 +143,21 @@ impl Limits {
     /// These limits for work that makes up `share` of the stage's progress.
     pub fn part(&self, share: f64) -> Self {
         Self { progress: self.progress.part(share), ..self.clone() }
+    }
+
+    /// These limits for a count that is the answer, and has no negative term.
+    pub fn proving(&self) -> Self {
+        Self { scale: 0.0, ..self.clone() }
+    }
+
+    /// These limits for a count that is then multiplied by at least 10^`log10`.
+    pub fn scaled(&self, log10: f64) -> Self {
+        Self { scale: self.scale + log10, ..self.clone() }
+    }
+
+    /// Notes that the count is at least 10^`log10`, up to rounding.
+    pub fn prove(&self, log10: f64) {
+        self.progress.prove_magnitude(self.scale + log10);
     }
 
     /// Bytes of the budget that nobody has reserved.

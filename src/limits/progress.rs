@@ -8,6 +8,9 @@ use super::nanos_since;
 
 /// The fraction of a stage that may be done and not yet reported.
 const UNREPORTED: f64 = 0.01;
+/// Rounding adds far less than this to a lower bound's logarithm, and that share more for each decade.
+const LOG10_ERROR: f64 = 1e-6;
+const LOG10_ERROR_GROWTH: f64 = 1e-3;
 
 /// Shows another thread how far a run has come. Clones share one state.
 #[derive(Clone, Debug, Default)]
@@ -20,7 +23,8 @@ struct State {
     fraction: AtomicU64,
     /// The progress that this one is a part of, and its share of that.
     whole: Option<(Progress, f64)>,
-    lower_bound: Mutex<Option<Arc<str>>>,
+    /// With its logarithm.
+    lower_bound: Mutex<Option<(Arc<str>, f64)>>,
 }
 
 #[derive(Debug, Default)]
@@ -53,11 +57,27 @@ impl Progress {
     /// A number that the count is proved to reach, as it would be printed. This allocates nothing.
     #[doc(hidden)]
     pub fn lower_bound(&self) -> Option<Arc<str>> {
-        self.0.lower_bound.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.bound().as_ref().map(|(text, _)| Arc::clone(text))
     }
 
-    pub(crate) fn prove(&self, lower_bound: Arc<str>) {
-        *self.0.lower_bound.lock().unwrap_or_else(PoisonError::into_inner) = Some(lower_bound);
+    /// Keeps the greater bound.
+    pub(crate) fn prove(&self, text: Arc<str>, log10: f64) {
+        let mut bound = self.bound();
+        if bound.as_ref().is_none_or(|&(_, old)| log10 >= old) {
+            *bound = Some((text, log10));
+        }
+    }
+
+    pub(super) fn prove_magnitude(&self, log10: f64) {
+        if log10.is_finite() {
+            let sure = log10 - LOG10_ERROR * (1.0 + LOG10_ERROR_GROWTH * log10.abs());
+            let digits = (10_f64.powf(sure - sure.floor()) * 1000.0).floor() / 1000.0;
+            self.prove(format!("{digits:.3}e{}", sure.floor()).into(), sure);
+        }
+    }
+
+    fn bound(&self) -> MutexGuard<'_, Option<(Arc<str>, f64)>> {
+        self.0.lower_bound.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn locked(&self) -> MutexGuard<'_, Stage> {
@@ -124,6 +144,19 @@ impl Progress {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lower_bound_is_rounded_down_and_never_falls() {
+        let progress = Progress::default();
+        let after = |log10: f64| {
+            progress.prove_magnitude(log10);
+            progress.lower_bound().map(|text| text.to_string())
+        };
+        assert_eq!(after(f64::NEG_INFINITY), None);
+        assert_eq!(after(-4999.5).unwrap(), "3.162e-5000");
+        assert_eq!(after(2.0).unwrap(), "9.999e1");
+        assert_eq!(after(1.0).unwrap(), "9.999e1");
+    }
 
     #[test]
     fn a_forecast_gives_way_to_the_measured_pace() {

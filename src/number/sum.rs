@@ -1,6 +1,6 @@
 //! A running sum in which no term passes through more than logarithmically many additions.
 
-use super::Value;
+use super::{Value, Wide};
 
 /// The terms that are added one after another.
 const RUN: u64 = 16;
@@ -36,6 +36,10 @@ impl<N: Value> Sum<N> {
             let merged = self.take_from(self.earlier.len() - runs.trailing_zeros() as usize);
             self.earlier.push(merged);
         }
+    }
+
+    pub fn approximate(&self) -> Wide {
+        self.earlier.iter().fold(self.latest.approximate(), |sum, run| sum.plus(&run.approximate()))
     }
 
     /// The total, which leaves the sum empty.

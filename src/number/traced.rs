@@ -175,6 +175,10 @@ impl<const MAX: bool> Value for Traced<MAX> {
         }
     }
 
+    fn approximate(&self) -> Wide {
+        self.value
+    }
+
     fn heap_bytes(&self) -> usize {
         self.origin.as_ref().map_or(0, |_| Self::HISTORY_BYTES)
     }

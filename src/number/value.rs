@@ -5,6 +5,8 @@ use std::hash::Hash;
 
 use dashu_base::BitTest;
 
+use super::Wide;
+
 /// An exact integer, held inline up to 128 bits.
 pub(crate) type Int = dashu_int::IBig;
 
@@ -40,6 +42,11 @@ pub(crate) trait Value: Clone + Debug + Eq + Hash + Send + Sync + 'static {
     /// Whether the two are equal as exact numbers, however they were rounded. Simplifiers ask this.
     fn same(&self, other: &Self) -> bool {
         self == other
+    }
+
+    /// The value as a lower bound needs it, or zero for a type that makes none.
+    fn approximate(&self) -> Wide {
+        Wide::ZERO
     }
 
     /// Bytes held beyond `size_of::<Self>()`.
@@ -116,6 +123,10 @@ impl Value for Int {
     #[inline]
     fn is_one(&self) -> bool {
         Int::is_one(self)
+    }
+
+    fn approximate(&self) -> Wide {
+        Wide::from_int(self)
     }
 
     fn heap_bytes(&self) -> usize {

@@ -160,6 +160,10 @@ impl Hash for Wide {
 }
 
 impl Value for Wide {
+    fn approximate(&self) -> Wide {
+        *self
+    }
+
     #[inline]
     fn zero() -> Self {
         Self::ZERO

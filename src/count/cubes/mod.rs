@@ -156,7 +156,7 @@ impl Ledger {
     fn show(&mut self, question: &Question<'_>) {
         let (progress, now) = (&question.limits.progress, Instant::now());
         if let Some(bound) = question.lower_bound(&self.tree.leaves(WHOLE).counted) {
-            progress.prove(bound.to_string().into());
+            progress.prove(bound.to_string().into(), bound.log10());
         }
         let done = self.tree.leaves(&self.watched).done;
         let (start, done_before) = *self.origin.get_or_insert((now, done));

@@ -33,7 +33,7 @@ impl Lines {
 
 fn options_for(seed: u64) -> Options {
     Options {
-        exact: seed % 3 == 0,
+        exact: seed.is_multiple_of(3),
         marginals: seed % 4 == 1,
         mpe: seed % 4 == 2,
         assumptions: [1, -2][..(seed % 7 / 3) as usize].to_vec(),

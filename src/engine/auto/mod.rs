@@ -45,7 +45,7 @@ pub(crate) fn count<N: Number>(
     if formula.weights.is_empty() && formula.shape().factor_count() == 0 {
         return Ok((formula.multiplier, Report::default()));
     }
-    let count_part = |part: Formula<N>| {
+    let count_part = |part: Formula<N>, limits: &Limits| {
         let counted = match choice {
             Choice::Any => scheduler::count(part, seed, limits),
             Choice::SearchAlone => search_alone::count(part, seed, limits),
@@ -59,11 +59,20 @@ pub(crate) fn count<N: Number>(
     // Small parts first: one whose count is zero spares the large ones.
     parts.sort_by_key(|part| part.shape().size());
     // A large part uses the threads and the memory by itself.
-    let (small, large): (Vec<_>, Vec<_>) =
+    let (small, mut large): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| part.weights.len() <= SMALL);
-    let small: Result<Vec<_>, Cut> = small.into_par_iter().map(count_part).collect();
-    let all = small.and_then(|small| {
-        small.into_iter().map(Ok).chain(large.into_iter().map(count_part)).collect()
+    let beside_others = &limits.scaled(f64::NEG_INFINITY);
+    let count_small = |part| count_part(part, beside_others);
+    let small: Result<Vec<_>, Cut> = small.into_par_iter().map(count_small).collect();
+    let all = small.and_then(|mut counted| {
+        let last = large.pop();
+        for part in large {
+            counted.push(count_part(part, beside_others)?);
+        }
+        // Any part that is left may have no model, so only the last proves a lower bound.
+        let others = counted.iter().map(|(count, _)| count.approximate().log10()).sum();
+        counted.extend(last.map(|part| count_part(part, &limits.scaled(others))).transpose()?);
+        Ok(counted.into_iter().unzip())
     });
     match all {
         Ok::<(Vec<N>, Vec<Report>), _>((counts, reports)) => {

@@ -27,6 +27,8 @@ const SHORTEST_TURN: f64 = 1e6;
 const GRACE: f64 = 5e8;
 /// The time between two looks at whether a turn is due.
 const LOOK_INTERVAL: u64 = 250_000;
+/// A contender gives a lower bound each time that its time has grown by this factor.
+const BOUND_GROWTH: f64 = 1.05;
 /// The work between two looks at the clock.
 const SLICE: Work = Work::micros(500);
 
@@ -122,6 +124,8 @@ struct Contender<N> {
     /// Nothing before its first turn.
     count: Option<Box<dyn Pausable<N>>>,
     record: Record,
+    /// Its time when it next gives a lower bound.
+    next_bound: f64,
 }
 
 impl<N: Number> Race<N> {
@@ -131,7 +135,12 @@ impl<N: Number> Race<N> {
         setup: Setup,
         limits: &Limits,
     ) -> Self {
-        let contender = |&pace: &Pace| Contender { pace, count: None, record: Record::after(0.0) };
+        let contender = |&pace: &Pace| Contender {
+            pace,
+            count: None,
+            record: Record::after(0.0),
+            next_bound: 0.0,
+        };
         let field = |entry| {
             Some(Field {
                 entry: Some(entry),
@@ -297,7 +306,7 @@ impl<N: Number> Field<N> {
     fn turn(&mut self, index: usize, main_line: Standing) -> Result<bool, Stop> {
         let others = self.contenders.iter().enumerate().filter(|&(other, _)| other != index);
         let rival = others.map(|(_, it)| it.record.standing.left).fold(f64::INFINITY, f64::min);
-        let Contender { pace, count, record } = &mut self.contenders[index];
+        let Contender { pace, count, record, next_bound } = &mut self.contenders[index];
         let Some(Entry { formula, .. }) = self.entry.as_deref() else { return Ok(false) };
         let start = pace.start(formula.shape()).as_nanos();
         let shortest = if count.is_none() { start.max(SHORTEST_TURN) } else { SHORTEST_TURN };
@@ -320,6 +329,10 @@ impl<N: Number> Field<N> {
             let total = count.resume(SLICE, limits)?;
             self.winner = total.map(|total| (total, Report::new(pace.method, count.width())));
             record.note(nanos_since(clock), count.outlook());
+            if self.winner.is_none() && record.standing.spent > *next_bound {
+                self.limits.prove(count.lower_bound().log10());
+                *next_bound = BOUND_GROWTH * record.standing.spent;
+            }
         }
         Ok(true)
     }

@@ -34,6 +34,7 @@ pub(super) fn count<N: Value>(
         if let Some(count) = search.resume(Work::from_nanos(round), limits)? {
             return Ok((count, Report::new(Method::Search, plan.width() as usize)));
         }
+        limits.prove(search.lower_bound().log10());
         round *= 2.0;
     }
 }

@@ -25,7 +25,7 @@ use super::encode::{Hard, Implications, recode};
 use super::pausable::{Outlook, Pausable};
 use crate::limits::{Limits, Stop};
 use crate::lists::Lists;
-use crate::number::Value;
+use crate::number::{Value, Wide};
 use crate::problem::{Formula, Lit, Var};
 use crate::sat::Outcome;
 use crate::work::rates::enumerate as rates;
@@ -173,5 +173,9 @@ impl<N: Value> Pausable<N> for ForwardChecking<N> {
     fn outlook(&self) -> Outlook {
         let in_hand = self.tasks.last().map_or(0.0, |task| task.share);
         Outlook::Done(self.done + in_hand * self.walker.fraction_done())
+    }
+
+    fn lower_bound(&self) -> Wide {
+        self.walker.tally.so_far()
     }
 }

@@ -30,7 +30,7 @@ use super::cache::{Cache, Key};
 use super::chunks::Chunk;
 use super::pausable::{Outlook, Pausable};
 use crate::limits::{Limits, Reservation, Stop};
-use crate::number::Value;
+use crate::number::{Value, Wide};
 use crate::problem::{Formula, Var};
 use crate::work::rates::dpll as rates;
 use crate::work::{POLL, Work};
@@ -329,5 +329,16 @@ impl<N: Value> Pausable<N> for Dpll<N> {
 
     fn outlook(&self) -> Outlook {
         Outlook::Done(self.fraction_done())
+    }
+
+    /// A branch adds nothing while a part of it waits, since that may have no model.
+    fn lower_bound(&self) -> Wide {
+        let (mut bound, mut end) = (Wide::one(), self.states.len());
+        for frame in self.frames.iter().rev() {
+            let below = if frame.base + self.layout.stride == end { bound } else { Wide::ZERO };
+            bound = frame.sum.approximate().plus(&frame.product.approximate().times(&below));
+            end = frame.state;
+        }
+        bound
     }
 }

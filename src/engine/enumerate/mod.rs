@@ -14,7 +14,7 @@ use super::encode::Hard;
 use super::pausable::{Outlook, Pausable};
 use super::tally::Tally;
 use crate::limits::{Limits, Reservation, Stop};
-use crate::number::Value;
+use crate::number::{Value, Wide};
 use crate::problem::{Formula, Lit, Var};
 use crate::sat::{Outcome, Solver, Witness};
 use crate::work::rates::enumerate as rates;
@@ -261,5 +261,9 @@ impl<N: Value> Pausable<N> for Enumeration<N> {
     fn outlook(&self) -> Outlook {
         let halve = |done: f64, frame: &Frame<N>| (done + f64::from(frame.is_flipped)) / 2.0;
         Outlook::Done(self.frames.iter().rfold(0.0, halve))
+    }
+
+    fn lower_bound(&self) -> Wide {
+        self.tally.so_far()
     }
 }

@@ -28,7 +28,7 @@ use super::encode::Encoding;
 use super::pausable::{Outlook, Pausable, finish};
 use crate::engine::chunks::{Chunk, members};
 use crate::limits::{Limits, Reservation, Stop};
-use crate::number::Value;
+use crate::number::{Value, Wide};
 use crate::plan::Elimination;
 use crate::problem::{Formula, Lit, Var};
 use crate::sat::{Outcome, Solver};
@@ -358,6 +358,20 @@ impl<N: Value> Pausable<N> for Search<N> {
 
     fn width(&self) -> usize {
         self.width
+    }
+
+    /// A branch adds nothing while a part of it waits, since that may have no model.
+    fn lower_bound(&self) -> Wide {
+        let (mut bound, mut parts, mut factors) =
+            (Wide::one(), self.parts.len(), self.factors.len());
+        for Frame { first, start, .. } in self.frames.iter().rev() {
+            let below = if start.parts == parts { bound } else { Wide::ZERO };
+            let own = self.factors[start.factors..factors].iter().map(N::approximate);
+            let branch = own.fold(below, |product, factor| product.times(&factor));
+            bound = first.as_ref().map_or(branch, |first| branch.plus(&first.approximate()));
+            (parts, factors) = (start.parts, start.factors);
+        }
+        bound
     }
 }
 

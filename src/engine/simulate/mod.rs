@@ -17,7 +17,7 @@ use super::encode::Hard;
 use super::pausable::{Outlook, Pausable};
 use super::tally::Tally;
 use crate::limits::{Limits, Reservation, Stop};
-use crate::number::Value;
+use crate::number::{Value, Wide};
 use crate::problem::{Formula, Kind, Shape, Var};
 use crate::sat::Solver;
 use crate::simplify::gate_order;
@@ -200,5 +200,9 @@ impl<N: Value> Pausable<N> for Simulation<N> {
     fn outlook(&self) -> Outlook {
         let blocks = self.blocks() - self.sweep.as_ref().map_or(0, |sweep| sweep.next_block);
         Outlook::Nanos(self.sifter.work_left() + blocks as f64 * self.block_work().as_nanos())
+    }
+
+    fn lower_bound(&self) -> Wide {
+        self.tally.so_far().times(&self.constant.approximate())
     }
 }
