@@ -15,8 +15,10 @@ use crate::work::rates::plan as rates;
 
 /// The most variables in a table that simplifying a cube builds.
 const WIDEST_TABLE: usize = 4;
-/// The nanoseconds that trying out variables may take.
-const EFFORT: f64 = 5e7;
+/// The nanoseconds that trying out variables may take, for a cube that is all the work.
+const EFFORT: f64 = 2e8;
+/// A wider plan says nothing of the sides' times, and planning them is slow, so no variable is tried out.
+const WIDEST_TRIED: u32 = 70;
 /// A side is taken to have at least this share of the work.
 const LEAST_SHARE: f64 = 1.0 / 64.0;
 
@@ -46,8 +48,8 @@ impl Chooser {
         Ok(Self { formula, names: names.into_iter().map(name).collect(), places, eligible })
     }
 
-    /// Nothing if every eligible variable is in the cube.
-    pub fn split(&self, cube: &[Lit], limits: &Limits) -> Result<Option<Split>, Stop> {
+    /// For a cube with this share of the work. Nothing if every eligible variable is in it.
+    pub fn split(&self, cube: &[Lit], share: f64, limits: &Limits) -> Result<Option<Split>, Stop> {
         let is_free = |name: &Var| cube.iter().all(|literal| literal.var() != *name);
         let own = |literal: &Lit| {
             let place = self.names.iter().position(|&name| name == literal.var())?;
@@ -64,11 +66,13 @@ impl Chooser {
         let splitter = Splitter { formula: &formula, elimination: &elimination, limits };
         let name = |var: Var| self.names[kept[var.index()].index()];
         let is_eligible = |&var: &Var| self.eligible.binary_search(&name(var)).is_ok();
-        let best =
-            splitter.best_of(splitter.candidates().into_iter().filter(is_eligible), EFFORT)?;
-        let chosen = best.map(|(var, [low, high])| {
-            (name(var), high.size() / (low.size() + high.size()).max(f64::MIN_POSITIVE))
-        });
+        let mut candidates = splitter.candidates().into_iter().filter(is_eligible);
+        let chosen = match elimination.width() {
+            ..=WIDEST_TRIED => splitter
+                .best_of(candidates, EFFORT * share)?
+                .map(|(var, [low, high])| (name(var), high.size() / (low.size() + high.size()))),
+            _ => candidates.next().map(|var| (name(var), 0.5)),
+        };
         let chosen = chosen.or_else(|| Some((self.eligible.iter().copied().find(is_free)?, 0.5)));
         Ok(chosen.map(|(name, share)| Split {
             variable: name.literal(true).to_dimacs(),

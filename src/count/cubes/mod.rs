@@ -24,13 +24,17 @@ use tree::Tree;
 
 use super::{Answer, Options};
 use crate::error::Error;
-use crate::limits::{nanos_since, on_threads};
+use crate::limits::{cores, nanos_since, on_threads};
 use crate::problem::Problem;
 
 /// The cube of no literals.
 pub const WHOLE: &[Cube] = &[Vec::new()];
 /// Showing the progress takes at most one part in this many of the calling thread's time.
 const SHOWING_PART: u32 = 20;
+/// Splits are recorded in batches, so that a stop loses few: this many for each thread, or one for each so
+/// many cubes.
+const SPLITS_A_THREAD: usize = 4;
+const BATCH_PART: usize = 16;
 
 /// Where records go.
 pub trait Journal {
@@ -101,11 +105,20 @@ impl<'a> Cubes<'a> {
     ) -> Result<Vec<Cube>, J::Error> {
         let Self { question, ledger } = self;
         question.limits.progress.begin("splitting");
-        let open = ledger.tree.leaves(WHOLE).open;
-        let divided = on_threads(question.options.threads, || question.divide(open, pieces));
-        let Division { splits, cubes } = divided.map_err(Error::from)??;
-        splits.into_iter().try_for_each(|record| ledger.write(record, journal))?;
-        Ok(cubes.into_iter().map(|open| open.cube).collect())
+        let mut open = ledger.tree.leaves(WHOLE).open;
+        let threads = question.options.threads.unwrap_or_else(cores);
+        loop {
+            let goal =
+                pieces.min(open.len() + (SPLITS_A_THREAD * threads).max(open.len() / BATCH_PART));
+            let divided = on_threads(Some(threads), || question.divide(open, goal));
+            let Division { splits, cubes } = divided.map_err(Error::from)??;
+            let is_last = splits.is_empty() || cubes.len() >= pieces;
+            splits.into_iter().try_for_each(|record| ledger.write(record, journal))?;
+            if is_last {
+                return Ok(cubes.into_iter().map(|open| open.cube).collect());
+            }
+            open = cubes;
+        }
     }
 
     /// Counts what is left of some cubes that do not overlap. A cube runs for about `least` at least

@@ -95,7 +95,8 @@ impl<'a> Question<'a> {
             let chooser = || Chooser::new(&self.lowered, self.options.seed, limits);
             let chooser = self.chooser.get_or_init(chooser).as_ref().map_err(|&stop| stop)?;
             let choose = |open: Open| {
-                Ok((chooser.split(&self.lowered.problem.literals(&open.cube)?, limits)?, open))
+                let literals = self.lowered.problem.literals(&open.cube)?;
+                Ok((chooser.split(&literals, open.share, limits)?, open))
             };
             for (split, open) in
                 cubes.par_drain(..wave).map(choose).collect::<Result<Vec<_>, Error>>()?

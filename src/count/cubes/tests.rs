@@ -6,6 +6,7 @@ use rand::seq::SliceRandom;
 use super::record::{Event, Split};
 use super::*;
 use crate::count::count;
+use crate::limits::Cancel;
 use crate::testing::{assert_close, brute_force, formula_of, random_problem, rng};
 
 const LONG: Duration = Duration::from_secs(3600);
@@ -148,6 +149,26 @@ fn a_cube_that_was_started_and_never_ended_is_split() {
     cubes.count(WHOLE, LONG, &mut lines).unwrap();
     assert_eq!(cubes.standing().counted, 2);
     assert_right(cubes.answer().unwrap(), &problem, &options);
+}
+
+#[test]
+fn splits_are_recorded_before_the_last_is_made() {
+    struct Interrupting(Cancel, usize);
+    impl Journal for Interrupting {
+        type Error = Error;
+
+        fn write(&mut self, _: &Record) -> Result<(), Error> {
+            self.0.cancel();
+            self.1 += 1;
+            Ok(())
+        }
+    }
+    let (mut problem, options) =
+        (Problem::new(12).unwrap(), Options { threads: Some(1), ..Options::default() });
+    problem.add_clause(&Vec::from_iter(1..=12)).unwrap();
+    let journal = &mut Interrupting(options.cancel.clone(), 0);
+    assert!(Cubes::new(&problem, &options).unwrap().divide(100, journal).is_err());
+    assert_eq!(journal.1, SPLITS_A_THREAD);
 }
 
 #[test]
