@@ -126,6 +126,13 @@ pub fn problem_with(seed: u64, most: u32, palette: &[&str]) -> Problem {
     problem
 }
 
+/// The problem with a unit clause for each literal.
+pub fn assuming(problem: &Problem, literals: &[i32]) -> Problem {
+    let mut problem = problem.clone();
+    literals.iter().for_each(|&literal| problem.add_clause(&[literal]).unwrap());
+    problem
+}
+
 /// The problem with exact weights and its variables numbered as they were.
 pub fn formula_of(problem: &Problem) -> Formula<Weight> {
     let weights = |var: Var| match problem.shape().is_hidden(var) {

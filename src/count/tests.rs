@@ -4,7 +4,8 @@ use super::*;
 use crate::number::{Int, Precise, Traced, Wide};
 use crate::plan::{Clustering, PlanOptions, plan};
 use crate::testing::{
-    assert_close, brute_force, formula_of, problem_with, random_clause, random_problem, rng,
+    assert_close, assuming, brute_force, formula_of, problem_with, random_clause, random_problem,
+    rng,
 };
 
 /// Engines, simplification, precision and threads in every combination, as the seed runs on.
@@ -30,12 +31,6 @@ fn options_for(seed: u64) -> Options {
         },
         ..Options::default()
     }
-}
-
-fn assuming(problem: &Problem, literals: &[i32]) -> Problem {
-    let mut problem = problem.clone();
-    literals.iter().for_each(|&literal| problem.add_clause(&[literal]).unwrap());
-    problem
 }
 
 fn has_a_model(problem: &Problem) -> bool {

@@ -16,7 +16,7 @@ use crate::jobs::{self, MANIFEST, Purpose, difference, journal};
 
 const FORMAT: u64 = 1;
 const PARAMETERS: &str = "parameters.toml";
-const STUDY: Purpose = Purpose { noun: "study", flag: "--out", may_write, compare };
+const STUDY: Purpose = Purpose { noun: "study", flag: "--out", format: FORMAT, may_write, compare };
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
@@ -102,15 +102,7 @@ impl Manifest {
 
 /// Fails with the first thing that sets two manifests' studies apart.
 fn compare(held: &str, wanted: &str) -> Result<(), String> {
-    let [held, wanted] = [held, wanted].map(|text| {
-        let manifest = serde_json::from_str::<Manifest>(text).ok();
-        manifest.filter(|manifest| manifest.format == FORMAT).ok_or_else(|| {
-            format!(
-                "its {MANIFEST} is not that of a study in format {FORMAT}, which this release reads"
-            )
-        })
-    });
-    let (held, wanted) = (held?, wanted?);
+    let (held, wanted): (Manifest, Manifest) = (STUDY.parse(held)?, STUDY.parse(wanted)?);
     let files = || difference("", &held.files.into(), &wanted.files.into());
     match difference("", &held.study, &wanted.study).or_else(files) {
         Some(difference) => Err(format!("this folder holds a different study: {difference}")),

@@ -5,6 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tempfile::NamedTempFile;
 
@@ -18,10 +19,23 @@ pub struct Purpose {
     /// Such as "study", and the flag that names the folder.
     pub noun: &'static str,
     pub flag: &'static str,
+    /// The version of the folder's format.
+    pub format: u64,
     /// Whether a file in it may be replaced, apart from the journals.
     pub may_write: fn(&Path) -> bool,
     /// Fails with what sets the manifest that is held apart from the one that is wanted.
     pub compare: fn(&str, &str) -> Result<(), String>,
+}
+
+impl Purpose {
+    /// Reads a manifest, unless it is of another kind or format.
+    pub fn parse<T: DeserializeOwned>(&self, text: &str) -> Result<T, String> {
+        let Self { noun, format, .. } = *self;
+        let has_format = serde_json::from_str::<Value>(text).is_ok_and(|it| it["format"] == format);
+        serde_json::from_str(text).ok().filter(|_| has_format).ok_or_else(|| {
+            format!("its {MANIFEST} is not that of a {noun} in format {format}, which this release reads")
+        })
+    }
 }
 
 pub struct Folder {
@@ -32,7 +46,7 @@ pub struct Folder {
 impl Folder {
     /// Begins the work in a folder, or checks that this is the work begun there.
     pub fn open(path: &Path, manifest: &str, purpose: &Purpose) -> Result<Self, Error> {
-        let Purpose { noun, flag, may_write, compare } = purpose;
+        let Purpose { noun, flag, may_write, compare, .. } = purpose;
         fs::create_dir_all(path).at(path)?;
         let folder = Self { path: path.canonicalize().at(path)? };
         let refuse =

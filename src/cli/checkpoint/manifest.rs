@@ -7,11 +7,11 @@ use dpcount::{Options, Problem};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::jobs::{At, BUILD, Error, Folder, MANIFEST, Purpose, difference};
+use crate::jobs::{At, BUILD, Error, Folder, Purpose, difference};
 
 const FORMAT: u64 = 1;
 const COUNT: Purpose =
-    Purpose { noun: "count", flag: "--checkpoint", may_write: |_| false, compare };
+    Purpose { noun: "count", flag: "--checkpoint", format: FORMAT, may_write: |_| false, compare };
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
@@ -44,15 +44,7 @@ pub fn open(path: &Path, problem: &Problem, options: &Options) -> Result<Folder,
 }
 
 fn compare(held: &str, wanted: &str) -> Result<(), String> {
-    let parse = |text: &str| {
-        let manifest = serde_json::from_str::<Manifest>(text).ok();
-        manifest.filter(|manifest| manifest.format == FORMAT).ok_or_else(|| {
-            format!(
-                "its {MANIFEST} is not that of a count in format {FORMAT}, which this release reads"
-            )
-        })
-    };
-    let (held, wanted) = (parse(held)?, parse(wanted)?);
+    let (held, wanted): (Manifest, Manifest) = (COUNT.parse(held)?, COUNT.parse(wanted)?);
     if let Some(difference) = difference("query", &held.query, &wanted.query) {
         return Err(format!("this folder holds a different query: {difference}"));
     }

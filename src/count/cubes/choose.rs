@@ -43,8 +43,7 @@ impl Chooser {
         let formula = formula.map(|number| number.rounded);
         let mut planner = Planner::new(formula.shape(), seed, limits)?;
         planner.improve(|_| rates::LONE_PLAN.of(formula.shape().size()), limits)?;
-        let mut places = vec![0; names.len()];
-        planner.best().order.iter().zip(0..).for_each(|(var, place)| places[var.index()] = place);
+        let places = planner.best().places(formula.shape());
         Ok(Self { formula, names: names.into_iter().map(name).collect(), places, eligible })
     }
 
@@ -57,11 +56,8 @@ impl Chooser {
         };
         let assumptions: Vec<Lit> = cube.iter().filter_map(own).collect();
         let (formula, kept) = reduce(&self.formula, &assumptions, WIDEST_TABLE, limits)?;
-        let mut order: Vec<Var> = formula.shape().variables().collect();
-        order.sort_by_key(|&var| {
-            (!formula.shape().is_hidden(var), self.places[kept[var.index()].index()])
-        });
-        let elimination = Elimination::of(formula.shape(), order);
+        let place = |var: Var| self.places[kept[var.index()].index()];
+        let elimination = Elimination::inherited(formula.shape(), place);
 
         let splitter = Splitter { formula: &formula, elimination: &elimination, limits };
         let name = |var: Var| self.names[kept[var.index()].index()];

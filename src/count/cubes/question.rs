@@ -157,7 +157,7 @@ impl<'a> Question<'a> {
         numbers.all(is_fit)
             && part.marginals.len() == if marginals && has_shares { shown } else { 0 }
             && part.true_counts.len()
-                == self.mentioned().filter(|_| marginals && self.is_signed).count()
+                == if marginals && self.is_signed { self.mentioned().count() } else { 0 }
             && part.heaviest.as_ref().map(|model| model.literals.len())
                 == (mpe && has_shares).then_some(shown)
     }

@@ -7,7 +7,7 @@ use super::record::{Event, Split};
 use super::*;
 use crate::count::count;
 use crate::limits::Cancel;
-use crate::testing::{assert_close, brute_force, formula_of, random_problem, rng};
+use crate::testing::{assert_close, assuming, brute_force, formula_of, random_problem, rng};
 
 const LONG: Duration = Duration::from_secs(3600);
 
@@ -42,12 +42,6 @@ fn options_for(seed: u64) -> Options {
         seed,
         ..Options::default()
     }
-}
-
-fn assuming(problem: &Problem, literals: &[i32]) -> Problem {
-    let mut problem = problem.clone();
-    literals.iter().for_each(|&literal| problem.add_clause(&[literal]).unwrap());
-    problem
 }
 
 fn assert_right(got: Answer, problem: &Problem, options: &Options) {

@@ -109,18 +109,11 @@ impl<N: Number> Splitter<'_, N> {
 
     /// Each part keeps the order of the whole, unless a greedy one is better.
     fn side(&self, literal: Lit) -> Result<Side<N>, Stop> {
-        let mut places = vec![0; self.formula.shape().variable_count()];
-        self.elimination
-            .order
-            .iter()
-            .enumerate()
-            .for_each(|(place, var)| places[var.index()] = place);
+        let places = self.elimination.places(self.formula.shape());
         let (reduced, names) = reduce(self.formula, &[literal], WIDEST_TABLE, self.limits)?;
         let plan = |(formula, inner_names): (Formula<N>, Vec<Var>)| {
-            let mut order: Vec<Var> = formula.shape().variables().collect();
-            order.sort_by_key(|var| places[names[inner_names[var.index()].index()].index()]);
-            order.sort_by_key(|&var| !formula.shape().is_hidden(var));
-            let inherited = Elimination::of(formula.shape(), order);
+            let place = |var: Var| places[names[inner_names[var.index()].index()].index()];
+            let inherited = Elimination::inherited(formula.shape(), place);
             let fresh = Planner::new(formula.shape(), 0, self.limits)?.best().clone();
             Ok(Part::new(formula, if fresh.cost < inherited.cost { fresh } else { inherited }))
         };

@@ -54,6 +54,20 @@ impl Elimination {
         Self::of(shape, order)
     }
 
+    /// The order that a part of a formula takes over from the whole, in which each variable has a `place`.
+    pub fn inherited(shape: &Shape, place: impl Fn(Var) -> usize) -> Self {
+        let mut order: Vec<Var> = shape.variables().collect();
+        order.sort_by_key(|&var| (!shape.is_hidden(var), place(var)));
+        Self::of(shape, order)
+    }
+
+    /// By variable of its shape, the position in the order.
+    pub fn places(&self, shape: &Shape) -> Vec<usize> {
+        let mut places = vec![0; shape.variable_count()];
+        self.order.iter().zip(0..).for_each(|(var, place)| places[var.index()] = place);
+        places
+    }
+
     /// The most variables in a bag.
     pub fn width(&self) -> u32 {
         self.bags.iter().copied().max().unwrap_or(0)
