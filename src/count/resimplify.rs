@@ -1,11 +1,11 @@
 //! Simplifies again while a count goes on, with work that grows with the count's time.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use crate::error::Error;
-use crate::limits::{Background, Limits, Stop, nanos_since, unless_memory};
+use crate::limits::{Background, Limits, Stop, locked, nanos_since, unless_memory};
 use crate::number::Value;
 use crate::problem::Formula;
 use crate::simplify::{Gain, Simplified, Source};
@@ -28,10 +28,12 @@ struct Rounds<S> {
     start: Instant,
     due: f64,
     share: f64,
-    limits: Limits,
 }
 
-struct Shared<S>(Mutex<Rounds<S>>);
+struct Shared<S> {
+    rounds: Mutex<Rounds<S>>,
+    limits: Limits,
+}
 
 /// Runs `count` on the formula, and again on each much easier one that turns up before it ends.
 pub fn counting<S: Value, T>(
@@ -42,17 +44,12 @@ pub fn counting<S: Value, T>(
     if source.is_none() {
         return count(formula, limits);
     }
-    let shared = Arc::new(Shared(Mutex::new(Rounds {
-        source,
-        easier: None,
-        start: Instant::now(),
-        due: FIRST_ROUND,
-        share: FIRST_SHARE,
-        limits: limits.clone(),
-    })));
+    let start = Instant::now();
+    let rounds = Rounds { source, easier: None, start, due: FIRST_ROUND, share: FIRST_SHARE };
+    let shared = Arc::new(Shared { rounds: Mutex::new(rounds), limits: limits.clone() });
     loop {
         let outcome = count(formula, &limits.sharing_with(shared.clone()));
-        match shared.0.lock().unwrap_or_else(PoisonError::into_inner).easier.take() {
+        match locked(&shared.rounds).easier.take() {
             Some(easier) if outcome.is_err() => formula = easier,
             _ => return outcome,
         }
@@ -60,19 +57,19 @@ pub fn counting<S: Value, T>(
 }
 
 impl<S: Value> Rounds<S> {
-    fn play(&mut self) -> Result<(), Stop> {
+    fn play(&mut self, limits: &Limits) -> Result<(), Stop> {
         let elapsed = nanos_since(self.start);
         if elapsed < self.due {
             return Ok(());
         }
         let nanos = self.share * elapsed;
         self.due = GROWTH * elapsed;
-        if self.limits.progress.least_nanos_left() < PAYBACK * nanos {
+        if limits.progress.least_nanos_left() < PAYBACK * nanos {
             return Ok(());
         }
         let Some(source) = self.source.take() else { return Ok(()) };
-        let outcome = source.further(Work::from_nanos(nanos), &self.limits);
-        self.limits.progress.discount(nanos_since(self.start) - elapsed);
+        let outcome = source.further(Work::from_nanos(nanos), limits);
+        limits.progress.discount(nanos_since(self.start) - elapsed);
         let Some((Simplified { formula, source }, gain)) = unless_memory(outcome)? else {
             return Ok(());
         };
@@ -87,11 +84,11 @@ impl<S: Value> Rounds<S> {
 
 impl<S: Value> Background for Shared<S> {
     fn poll(&self) -> Result<(), Stop> {
+        self.limits.check()?;
         // While one thread simplifies, the others go on with the count.
-        let Ok(mut rounds) = self.0.try_lock() else { return Ok(()) };
-        rounds.limits.check()?;
+        let Ok(mut rounds) = self.rounds.try_lock() else { return Ok(()) };
         if rounds.easier.is_none() {
-            rounds.play()?;
+            rounds.play(&self.limits)?;
         }
         if rounds.easier.is_some() { Err(Stop::Cancelled) } else { Ok(()) }
     }

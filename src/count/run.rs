@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use super::{Engine, Options, resimplify};
 use crate::engine::auto::{self, Choice, Entry, Pace, Race, Winner};
 use crate::engine::pausable::{self, Setup};
-use crate::engine::{self, Method, Number, Report};
+use crate::engine::{self, Method, Number, Report, team};
 use crate::error::Error;
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop, with_helpers};
 use crate::number::Value;
 use crate::plan::{self, Elimination, JoinTree};
 use crate::problem::{Formula, Shape, Var};
@@ -39,6 +39,14 @@ impl<'a> Run<'a> {
         if !self.chooses() || self.options.forced.method().is_some() {
             return self.execute(self.prepare(formula)?.formula.map(convert));
         }
+        with_helpers(self.limits, |limits| Run { limits, ..self }.race(formula, convert))
+    }
+
+    fn race<S: Value, N: Number>(
+        self,
+        formula: Formula<S>,
+        convert: impl Fn(S) -> N + Copy,
+    ) -> Result<(N, Report), Error> {
         let [throughout, while_simplifying] = Pace::before_simplifying(formula.shape());
         let copy = || Entry::copying(&formula, |number| convert(number.clone()), self.limits);
         let is_raced = !throughout.is_empty() || !while_simplifying.is_empty();
@@ -88,10 +96,9 @@ impl<'a> Run<'a> {
         let Self { options, limits, .. } = self;
         limits.progress.begin("planning");
         if let Some(method) = options.forced.method().filter(|_| self.chooses())
-            && let Some(mut count) = pausable::start(method, &formula, &self.setup(), limits)?
+            && let Some(counted) = with_helpers(limits, |limits| self.by(method, &formula, limits))?
         {
-            let total = pausable::finish(&mut *count, limits)?;
-            return Ok(self.credited((total, Report::new(method, count.width()))));
+            return Ok(self.credited(counted));
         }
         let counted = match (options.engine, self.tree) {
             (Engine::Auto, None) if options.forced.branching => {
@@ -104,6 +111,19 @@ impl<'a> Run<'a> {
             _ => self.along(&formula, &*self.tree_for(formula.shape())?)?,
         };
         Ok(self.credited(counted))
+    }
+
+    /// Nothing if the method does not suit the formula.
+    fn by<N: Number>(
+        self,
+        method: Method,
+        formula: &Formula<N>,
+        limits: &Limits,
+    ) -> Result<Option<(N, Report)>, Stop> {
+        let Some(team) = pausable::start(method, formula, &self.setup(), limits)? else {
+            return Ok(None);
+        };
+        Ok(Some((team::finish(&team, limits)?, Report::new(method, team.width()))))
     }
 
     /// Counts a prepared formula in a number type that tables cannot hold as doubles.

@@ -22,6 +22,7 @@ mod sliced;
 mod support;
 pub(crate) mod sylvan;
 mod tally;
+pub(crate) mod team;
 
 pub use add::{DiagramSizes, draw_diagram};
 pub(crate) use number::Number;

@@ -1,5 +1,7 @@
 //! A count that takes turns with others.
 
+use std::sync::Arc;
+
 use super::branch::count_if_cheap;
 use super::csp::ForwardChecking;
 use super::dpll::Dpll;
@@ -7,16 +9,14 @@ use super::enumerate::Enumeration;
 use super::residuals::Residuals;
 use super::search::{Search, Settings};
 use super::simulate::Simulation;
+use super::team::{Divisible, Team, Teamwork};
 use super::{Method, Number};
 use crate::limits::{Limits, Stop, unless_memory};
-use crate::number::Wide;
+use crate::number::{Value, Wide};
 use crate::plan::Elimination;
 use crate::problem::Formula;
 use crate::simplify;
 use crate::work::Work;
-
-/// The work between two lower bounds of a count that runs by itself.
-const BETWEEN_BOUNDS: Work = Work::millis(100);
 
 /// A count in progress. After an error or a result it cannot go on.
 pub(crate) trait Pausable<N>: Send {
@@ -63,10 +63,7 @@ pub(crate) fn start<N: Number>(
     formula: &Formula<N>,
     setup: &Setup,
     limits: &Limits,
-) -> Result<Option<Box<dyn Pausable<N>>>, Stop> {
-    fn boxed<N>(count: impl Pausable<N> + 'static) -> Box<dyn Pausable<N>> {
-        Box::new(count)
-    }
+) -> Result<Option<Arc<dyn Teamwork<N>>>, Stop> {
     Ok(match method {
         Method::Residuals => {
             let formula = if setup.simplifies {
@@ -74,19 +71,25 @@ pub(crate) fn start<N: Number>(
             } else {
                 formula.clone()
             };
-            Residuals::new(formula, setup.seed, limits)?.map(boxed)
+            Residuals::new(formula, setup.seed, limits)?.map(|it| team(it, limits))
         }
-        Method::ForwardChecking => ForwardChecking::new(formula, limits)?.map(boxed),
+        Method::ForwardChecking => {
+            ForwardChecking::new(formula, limits)?.map(|it| team(it, limits))
+        }
         Method::Search => {
             let Some(guide) = &setup.guide else { return Ok(None) };
             let settings = Settings { hand_off: Some(on_tables), ..Settings::default() };
-            Some(boxed(Search::new(formula, guide, settings, limits)?))
+            Some(team(Search::new(formula, guide, settings, limits)?, limits))
         }
-        Method::Dpll => Dpll::new(formula, setup.wants_choices, limits)?.map(boxed),
-        Method::Simulation => Simulation::new(formula, limits)?.map(boxed),
-        Method::Enumeration => Some(boxed(Enumeration::new(formula, limits)?)),
+        Method::Dpll => Dpll::new(formula, setup.wants_choices, limits)?.map(|it| team(it, limits)),
+        Method::Simulation => Simulation::new(formula, limits)?.map(|it| team(it, limits)),
+        Method::Enumeration => Some(team(Enumeration::new(formula, limits)?, limits)),
         _ => None,
     })
+}
+
+pub(crate) fn team<N: Value>(worker: impl Divisible<N>, limits: &Limits) -> Arc<dyn Teamwork<N>> {
+    Arc::new(Team::new(worker, limits))
 }
 
 /// Takes a component off a search, unless it lacks the memory.
@@ -99,65 +102,11 @@ fn on_tables<N: Number>(
 }
 
 /// Resumes the count until it is over.
-pub(crate) fn finish<N>(count: &mut dyn Pausable<N>, limits: &Limits) -> Result<N, Stop> {
+#[cfg(test)]
+pub(super) fn finish<N>(count: &mut dyn Pausable<N>, limits: &Limits) -> Result<N, Stop> {
     loop {
-        if let Some(count) = count.resume(BETWEEN_BOUNDS, limits)? {
+        if let Some(count) = count.resume(Work::millis(100), limits)? {
             return Ok(count);
-        }
-        limits.prove(count.lower_bound().log10());
-    }
-}
-
-/// Like [`finish`], with a pause wherever one is possible.
-#[cfg(test)]
-pub(super) fn finish_in_slices<N>(count: &mut dyn Pausable<N>) -> N {
-    let limits = Limits::default();
-    loop {
-        match count.outlook() {
-            Outlook::Done(done) => assert!((0.0..=1.0 + 1e-9).contains(&done), "{done}"),
-            Outlook::Nanos(left) => assert!(left >= 0.0, "{left}"),
-        }
-        if let Some(count) = count.resume(Work::nanos(1), &limits).unwrap() {
-            return count;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::number::{Int, Value};
-    use crate::plan::Planner;
-    use crate::testing::{projected, random_clause, rng};
-
-    #[test]
-    fn lower_bounds_never_pass_the_count() {
-        let limits = Limits::default();
-        for (method, hidden) in
-            [(Method::Search, 0.3), (Method::Dpll, 0.0), (Method::Enumeration, 0.3)]
-        {
-            let mut proper = 0;
-            for seed in 0..60 {
-                let rng = &mut rng(seed);
-                let clauses =
-                    Vec::from_iter((0..24).map(|at| random_clause(at / 2..at / 2 + 7, 3, rng)));
-                let formula = projected(&clauses, hidden, rng)
-                    .map(|number: Int| Wide::from_int(&number).abs());
-                let guide = Some(Planner::new(formula.shape(), 0, &limits).unwrap().best().clone());
-                let setup = Setup { guide, ..Setup::default() };
-                let mut count = start(method, &formula, &setup, &limits).unwrap().unwrap();
-                let mut bounds = Vec::new();
-                let total = loop {
-                    bounds.push(count.lower_bound());
-                    if let Some(total) = count.resume(Work::nanos(1), &limits).unwrap() {
-                        break total;
-                    }
-                };
-                let most = total.times(&Wide::new(1.0 + 1e-9, 0));
-                assert!(bounds.iter().all(|bound| !bound.exceeds(most)), "{method:?}, seed {seed}");
-                proper += usize::from(bounds.iter().any(|it| !it.is_zero() && total.exceeds(*it)));
-            }
-            assert!(proper > 20, "{method:?}: {proper}");
         }
     }
 }

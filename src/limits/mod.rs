@@ -1,13 +1,16 @@
 //! The deadline, memory budget and cancellation that every stage polls.
 
+mod helpers;
 mod machine;
 mod progress;
 
 use std::fmt::Debug;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use helpers::Help;
+pub(crate) use helpers::{Need, Sideline, with_helpers};
 pub(crate) use machine::{cores, default_memory, on_threads};
 pub use progress::Progress;
 
@@ -51,6 +54,7 @@ pub(crate) struct Limits {
     cancel: Cancel,
     pub progress: Progress,
     background: Option<Arc<dyn Background>>,
+    help: Help,
     /// The answer is at least 10^this times the count that is being made.
     scale: f64,
 }
@@ -59,6 +63,13 @@ pub(crate) struct Limits {
 pub(crate) trait Background: Debug + Send + Sync {
     /// Takes a turn if one is due. An error ends the other work.
     fn poll(&self) -> Result<(), Stop>;
+}
+
+/// For work that can be called off by itself.
+impl Background for Cancel {
+    fn poll(&self) -> Result<(), Stop> {
+        if self.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
+    }
 }
 
 impl Default for Limits {
@@ -82,6 +93,7 @@ impl Limits {
             cancel,
             progress,
             background: None,
+            help: Help::NotYet,
             scale: f64::NEG_INFINITY,
         }
     }
@@ -90,7 +102,7 @@ impl Limits {
     /// most, and every 100 ms at least.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {
-        if self.cancel.is_cancelled() {
+        if self.cancel.is_cancelled() || self.help.has_panicked() {
             Err(Stop::Cancelled)
         } else if self.deadline.is_some_and(|end| Instant::now() >= end) {
             Err(Stop::Timeout)
@@ -183,6 +195,15 @@ pub(crate) struct Reservation {
 }
 
 impl Reservation {
+    /// A claim of the same size, for a copy that only saves time. So it must leave half of the budget.
+    pub fn duplicate(&self) -> Result<Self, Stop> {
+        let mut copy =
+            Self { bytes: 0, memory: self.memory / 2, reserved: Arc::clone(&self.reserved) };
+        copy.resize(self.bytes)?;
+        copy.memory = self.memory;
+        Ok(copy)
+    }
+
     /// Changes the claim to `bytes`, or leaves it as it was and fails.
     pub fn resize(&mut self, bytes: usize) -> Result<(), Stop> {
         let swap = |total: usize| {
@@ -208,6 +229,11 @@ pub(crate) fn unless_memory<T>(outcome: Result<T, Stop>) -> Result<Option<T>, St
         Err(Stop::Memory) => Ok(None),
         outcome => outcome.map(Some),
     }
+}
+
+/// A panic under a lock ends the run anyway, so the other threads need not panic too.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) fn nanos_since(start: Instant) -> f64 {

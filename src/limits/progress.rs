@@ -1,10 +1,10 @@
 //! How far a run has come, for those who watch it and for the scheduler.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use super::nanos_since;
+use super::{locked, nanos_since};
 
 /// The fraction of a stage that may be done and not yet reported.
 const UNREPORTED: f64 = 0.01;
@@ -77,11 +77,11 @@ impl Progress {
     }
 
     fn bound(&self) -> MutexGuard<'_, Option<(Arc<str>, f64)>> {
-        self.0.lower_bound.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0.lower_bound)
     }
 
     fn locked(&self) -> MutexGuard<'_, Stage> {
-        self.0.stage.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0.stage)
     }
 
     pub(crate) fn begin(&self, name: &'static str) {

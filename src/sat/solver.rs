@@ -260,6 +260,22 @@ impl Solver {
         self.trail.push(literal);
     }
 
+    /// Makes these literals the only decisions, and says whether propagation lets them all hold.
+    pub fn decide_only(&mut self, literals: impl IntoIterator<Item = Lit>) -> bool {
+        self.backtrack(0);
+        let mut literals = literals.into_iter();
+        while self.propagate() {
+            match literals.next() {
+                None => return true,
+                Some(literal) if self.is_open(literal.var()) => self.decide(literal),
+                Some(literal) if self.value(literal) == Some(true) => {}
+                Some(_) => return false,
+            }
+        }
+        self.learn();
+        false
+    }
+
     /// Keeps only the first `level` decisions and what they implied.
     pub fn backtrack(&mut self, level: usize) {
         if let Some(&start) = self.levels.get(level) {

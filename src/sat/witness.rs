@@ -17,6 +17,7 @@ use crate::work::rates::sat as rates;
 /// The conflicts after which mending gives way to a search over all variables.
 const MOST_CONFLICTS: u32 = 10;
 
+#[derive(Clone)]
 pub(crate) struct Witness {
     /// By literal.
     holds: Vec<bool>,

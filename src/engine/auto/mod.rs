@@ -1,10 +1,12 @@
 //! Chooses among the engines, for each component, from its measured structure alone.
 
+mod field;
 mod forecast;
 mod pace;
 mod race;
 mod scheduler;
 mod search_alone;
+mod turns;
 
 use rayon::prelude::*;
 
@@ -62,7 +64,8 @@ pub(crate) fn count<N: Number>(
     let (small, mut large): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| part.weights.len() <= SMALL);
     let beside_others = &limits.scaled(f64::NEG_INFINITY);
-    let count_small = |part| count_part(part, beside_others);
+    let alone = &beside_others.without_helpers();
+    let count_small = |part| count_part(part, alone);
     let small: Result<Vec<_>, Cut> = small.into_par_iter().map(count_small).collect();
     let all = small.and_then(|mut counted| {
         let last = large.pop();

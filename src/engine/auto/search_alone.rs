@@ -1,17 +1,25 @@
 //! Counts one component by search, which starts again whenever a far better plan turns up.
 
 use super::scheduler::{REPLAN_GAIN, first_round, planning_a_guide};
-use crate::engine::pausable::Pausable;
+use crate::engine::pausable::{Outlook, team};
 use crate::engine::search::{Search, Settings};
-use crate::engine::{Method, Report};
-use crate::limits::{Limits, Stop};
+use crate::engine::{Method, Report, team};
+use crate::limits::{Limits, Stop, with_helpers};
 use crate::number::Value;
 use crate::plan::Planner;
 use crate::problem::Formula;
 use crate::work::Work;
 
-/// Its rounds are in counted work, so a seed always gives the same run.
 pub(super) fn count<N: Value>(
+    formula: Formula<N>,
+    seed: u64,
+    limits: &Limits,
+) -> Result<(N, Report), Stop> {
+    with_helpers(limits, |limits| in_rounds(formula, seed, limits))
+}
+
+/// The rounds are in counted work, so on one thread a seed always gives the same run.
+fn in_rounds<N: Value>(
     formula: Formula<N>,
     seed: u64,
     limits: &Limits,
@@ -26,15 +34,17 @@ pub(super) fn count<N: Value>(
             Some(search) if guide_cost <= plan.cost * REPLAN_GAIN => search,
             stale => {
                 (*stale, guide_cost) = (None, plan.cost);
-                stale.insert(Search::new(&formula, plan, Settings::default(), limits)?)
+                stale
+                    .insert(team(Search::new(&formula, plan, Settings::default(), limits)?, limits))
             }
         };
         limits.progress.begin("searching");
-        limits.progress.advance(search.fraction_done());
-        if let Some(count) = search.resume(Work::from_nanos(round), limits)? {
+        if let Outlook::Done(done) = search.outlook() {
+            limits.progress.advance(done);
+        }
+        if let Some(count) = team::advance(search, Work::from_nanos(round), limits)? {
             return Ok((count, Report::new(Method::Search, plan.width() as usize)));
         }
-        limits.prove(search.lower_bound().log10());
         round *= 2.0;
     }
 }

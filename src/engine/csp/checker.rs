@@ -5,6 +5,8 @@
 //! 2004). The values of the last solution, the *witness*, never clash with each other. So a query is
 //! over as soon as every open choice still has its value in the witness.
 
+use std::sync::Arc;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch};
 
@@ -33,8 +35,9 @@ macro_rules! vectorised {
     };
 }
 
+#[derive(Clone)]
 pub struct Checker {
-    pub network: Network,
+    pub network: Arc<Network>,
     witness: Vec<Page>,
     /// By choice: its failures, and a start that rises with its clashes.
     weights: Vec<f32>,
@@ -74,7 +77,7 @@ impl Checker {
             decisions: Vec::new(),
             steps: 0,
             level,
-            network,
+            network: Arc::new(network),
         };
         checker.rank();
         checker

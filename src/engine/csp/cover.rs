@@ -1,6 +1,11 @@
 //! The assignments of the shown variables that need no second look, as a binary trie.
 
+use smallvec::SmallVec;
+
 use crate::limits::{Limits, Reservation, Stop};
+
+/// The nodes of [`Link::NONE`] and [`Link::ALL`].
+const CONSTANTS: usize = 2;
 
 /// A subtree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,13 +22,51 @@ pub struct Cover {
     /// By link, from the two constants on. A vacant node's first child is the next vacant one.
     nodes: Vec<[Link; 2]>,
     vacant: Link,
+    pub root: Link,
     memory: Reservation,
 }
 
 impl Cover {
     pub fn new(limits: &Limits) -> Result<Self, Stop> {
         let nodes = vec![[Link::NONE; 2], [Link::ALL; 2]];
-        Ok(Self { nodes, vacant: Link::NONE, memory: limits.reserve(0)? })
+        Ok(Self { nodes, vacant: Link::NONE, root: Link::NONE, memory: limits.reserve(0)? })
+    }
+
+    pub fn clear(&mut self) {
+        self.nodes.truncate(CONSTANTS);
+        (self.vacant, self.root) = (Link::NONE, Link::NONE);
+    }
+
+    pub fn copy(&self) -> Result<Self, Stop> {
+        Ok(Self { memory: self.memory.duplicate()?, nodes: self.nodes.clone(), ..*self })
+    }
+
+    pub fn copy_from(&mut self, other: &Self) -> Result<(), Stop> {
+        if other.nodes.len() > self.nodes.capacity() {
+            self.memory.resize(size_of_val(&other.nodes[..]))?;
+            self.nodes.reserve_exact(other.nodes.len() - self.nodes.len());
+        }
+        self.nodes.clone_from(&other.nodes);
+        (self.vacant, self.root) = (other.vacant, other.root);
+        Ok(())
+    }
+
+    /// Covers all that begins with these values, and says whether it had not been.
+    pub fn add(&mut self, values: impl Iterator<Item = bool>) -> Result<bool, Stop> {
+        let (mut path, mut link) = (SmallVec::<[(Link, bool); 64]>::new(), self.root);
+        for value in values {
+            path.push((link, value));
+            link = self.children(link)[usize::from(value)];
+        }
+        if link == Link::ALL {
+            return Ok(false);
+        }
+        self.root = path.into_iter().try_rfold(Link::ALL, |below, (link, value)| {
+            let mut children = self.children(link);
+            children[usize::from(value)] = below;
+            self.replace(link, children)
+        })?;
+        Ok(true)
     }
 
     #[inline]

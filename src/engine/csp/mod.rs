@@ -7,6 +7,7 @@
 
 mod checker;
 mod cover;
+mod divide;
 mod network;
 mod order;
 mod page;
@@ -41,7 +42,8 @@ const RECODED_BYTES: usize = 1024;
 /// The implications that may be followed to find the clashes.
 const MOST_IMPLICATIONS: usize = 1 << 26;
 
-const PATIENCE: Patience = Patience { advance: 100_000, wage: 200, opening: 1000 };
+const PATIENCE: Patience =
+    Patience { advance: 100_000, wage: 200, opening: 1000, ripening: 1_000_000 };
 
 /// A state to count in, and its part of the whole.
 struct Task {

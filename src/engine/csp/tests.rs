@@ -3,7 +3,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::engine::pausable::finish_in_slices;
+use crate::engine::team::finish_in_pieces;
 use crate::number::Int;
 use crate::testing::{
     Counter, assert_right, brute_force, projected, random_clause, random_formula, rng,
@@ -16,12 +16,12 @@ struct Seeded(u64);
 
 impl Counter for Seeded {
     fn count<N: Value>(&self, formula: &Formula<N>) -> N {
-        let restless = Patience { advance: 0, wage: 0, opening: 0 };
-        let brief = Patience { advance: 8, wage: 1, opening: 100 };
-        let patience = [PATIENCE, restless, brief][self.0 as usize % 3];
+        let restless = Patience { advance: 0, wage: 0, opening: 0, ripening: 0 };
+        let brief = Patience { advance: 8, wage: 1, opening: 100, ripening: 0 };
+        let patience = [Patience { ripening: 0, ..PATIENCE }, restless, brief][self.0 as usize % 3];
         let level = [Level::new(), Level::baseline()][self.0 as usize / 3 % 2];
         let count = ForwardChecking::tuned(formula, patience, level, &Limits::default());
-        finish_in_slices(&mut count.unwrap().unwrap())
+        finish_in_pieces(count.unwrap().unwrap(), self.0)
     }
 }
 

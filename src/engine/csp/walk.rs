@@ -2,17 +2,22 @@
 //!
 //! Every open branch has a solution, which the checker's witness is.
 
+use std::sync::{Arc, Mutex};
+
 use super::checker::Checker;
 use super::cover::{Cover, Link};
 use super::page::Page;
 use crate::engine::tally::Tally;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, locked};
 use crate::number::Value;
 use crate::problem::Var;
 use crate::sat::Outcome;
 
 /// What a walk may save up. It bounds one query, which does not poll the limits.
 const MOST_CREDIT: i64 = 3_000_000;
+
+/// A walk in a half of a split takes this many times as long to ripen. Such walks often prove tight late.
+const HALF_RIPENING: u64 = 32;
 
 /// When a walk gives up, in steps of the checker.
 #[derive(Clone, Copy)]
@@ -23,6 +28,9 @@ pub struct Patience {
     pub wage: i64,
     /// What the first query may take, once the network has been split.
     pub opening: u64,
+    /// What a walk takes before it gives values to colleagues. If it proved tight after that, each of
+    /// them would refute the same hidden choices.
+    pub ripening: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +39,16 @@ pub enum End {
     /// Refutations have used up their credit.
     Tight,
     Paused,
+}
+
+pub type SharedCover = Arc<Mutex<Cover>>;
+
+/// What a colleague needs to walk a state that is given up.
+pub struct Heritage {
+    /// Nothing if the state shares no assignment of the shown variables with any other.
+    shared: Option<SharedCover>,
+    /// That of the walk that it was part of, if any.
+    pub credit: Option<i64>,
 }
 
 /// The shown variable at this frame's depth.
@@ -52,12 +70,17 @@ pub struct Walker<N> {
     /// In the order of the trie, with the weights that are not one.
     shown: Vec<(Var, [Option<N>; 2])>,
     cover: Cover,
-    covered: Link,
+    /// What all the workers have counted, once others have states that overlap this one's.
+    shared: Option<SharedCover>,
     pub tally: Tally<N>,
-    /// Whether no walk has given up, so that the state is the whole network and a refutation final.
+    /// Whether no walk has given up, so that a refutation is final.
     is_whole: bool,
     patience: Patience,
     credit: i64,
+    /// The credit that the next walk starts with, if it goes on with a colleague's.
+    inherited: Option<i64>,
+    /// The checker's steps from which on the walk in hand may give up values.
+    ripe_at: u64,
     /// Empty between walks.
     frames: Vec<Frame>,
     states: Vec<Page>,
@@ -76,11 +99,13 @@ impl<N: Value> Walker<N> {
         Ok(Self {
             shown: shown.into_iter().map(|(var, both)| (var, both.map(unless_one))).collect(),
             cover: Cover::new(limits)?,
-            covered: Link::NONE,
+            shared: None,
             tally: Tally::new(limits)?,
             is_whole: true,
             patience,
             credit: 0,
+            ripe_at: 0,
+            inherited: None,
             frames: Vec::new(),
             states: Vec::new(),
             weights: vec![constant],
@@ -109,20 +134,81 @@ impl<N: Value> Walker<N> {
         branches.rfold(0.0, |done, frame| (done + f64::from(!frame.is_first)) / 2.0)
     }
 
+    /// Gives up the highest second value of the walk in hand: its state, unless that fails, and its share.
+    pub fn give_up_value(&mut self, checker: &mut Checker) -> Option<(Option<Vec<Page>>, f64)> {
+        let depth = self
+            .frames
+            .iter()
+            .position(|frame| frame.is_first)
+            .filter(|_| checker.steps >= self.ripe_at)?;
+        let branches = self.frames[..=depth].iter().filter(|frame| !frame.is_forced).count();
+        let (frame, pages) = (&mut self.frames[depth], checker.network.pages);
+        let state = &self.states[frame.state * pages..][..pages];
+        let (mut child, literal) = (state.to_vec(), self.shown[depth].0.literal(!frame.value));
+        let is_open = frame.children[usize::from(!frame.value)] != Link::ALL
+            && checker.assume(&mut child, state, literal) != Outcome::Unsatisfiable;
+        frame.is_first = false;
+        if self.is_whole {
+            frame.children[usize::from(!frame.value)] = Link::ALL;
+        }
+        Some((is_open.then_some(child), 0.5_f64.powi(branches as i32)))
+    }
+
+    pub fn heritage(&mut self) -> Result<Heritage, Stop> {
+        if !self.is_whole && self.shared.is_none() {
+            self.shared = Some(Arc::new(Mutex::new(self.snapshot()?)));
+        }
+        Ok(Heritage { shared: self.shared.clone(), credit: Some(self.credit) })
+    }
+
+    /// The cover, with what the open frames have yet to enter in it.
+    fn snapshot(&self) -> Result<Cover, Stop> {
+        let mut cover = self.cover.copy()?;
+        let mut below = None;
+        for &Frame { covered, mut children, value, .. } in self.frames.iter().rev() {
+            children[usize::from(value)] = below.unwrap_or(children[usize::from(value)]);
+            below = Some(cover.replace(covered, children)?);
+        }
+        cover.root = below.unwrap_or(cover.root);
+        Ok(cover)
+    }
+
+    pub fn colleague(&self, limits: &Limits) -> Result<Self, Stop> {
+        let empty = Self::new(Vec::new(), self.weights[0].clone(), self.patience, limits)?;
+        Ok(Self { shown: self.shown.clone(), ..empty })
+    }
+
+    pub fn inherit(&mut self, Heritage { shared, credit }: Heritage) {
+        // Its own cover only saves time then, so it can do without.
+        if shared.as_ref().is_none_or(|shared| self.cover.copy_from(&locked(shared)).is_err()) {
+            self.cover.clear();
+        }
+        (self.is_whole, self.shared, self.inherited) = (shared.is_none(), shared, credit);
+    }
+
     fn start(&mut self, checker: &mut Checker, state: &[Page]) -> Result<Option<End>, Stop> {
-        if self.covered == Link::ALL {
+        if self.cover.root == Link::ALL {
             return Ok(Some(End::Finished));
         }
-        let Patience { advance, opening, .. } = self.patience;
-        Ok(match checker.solve(state, if self.is_whole { advance as u64 } else { opening }) {
+        let Patience { advance, opening, ripening, .. } = self.patience;
+        let inherited = self.inherited.take();
+        let credit = inherited.unwrap_or(0) + advance;
+        let budget = if self.is_whole || inherited.is_some() { credit as u64 } else { opening };
+        Ok(match checker.solve(state, budget) {
             Outcome::Unsatisfiable => Some(End::Finished),
             Outcome::Unknown => Some(End::Tight),
             Outcome::Satisfiable => {
                 self.states.resize(state.len() * (self.shown.len() + 1), Page::EMPTY);
                 self.states[..state.len()].copy_from_slice(state);
                 self.weights.truncate(1);
-                self.credit = advance;
-                (!self.open(checker, self.covered, 0)?).then_some(End::Finished)
+                self.credit = credit;
+                self.ripe_at = checker.steps
+                    + match self.is_whole {
+                        true if inherited.is_some() => 0,
+                        true => ripening,
+                        false => HALF_RIPENING * ripening,
+                    };
+                (!self.open(checker, self.cover.root, 0)?).then_some(End::Finished)
             }
         })
     }
@@ -133,7 +219,10 @@ impl<N: Value> Walker<N> {
     fn open(&mut self, checker: &mut Checker, covered: Link, state: usize) -> Result<bool, Stop> {
         let (depth, weight) = (self.frames.len(), self.weights.len() - 1);
         let Some(&(var, _)) = self.shown.get(depth) else {
-            self.tally.add(&self.weights[weight])?;
+            let values = self.frames.iter().map(|frame| frame.value);
+            if self.shared.as_ref().map_or(Ok(true), |shared| locked(shared).add(values))? {
+                self.tally.add(&self.weights[weight])?;
+            }
             *self.link_in_hand() = Link::ALL;
             return Ok(false);
         };
@@ -221,7 +310,7 @@ impl<N: Value> Walker<N> {
     fn link_in_hand(&mut self) -> &mut Link {
         match self.frames.last_mut() {
             Some(frame) => &mut frame.children[usize::from(frame.value)],
-            None => &mut self.covered,
+            None => &mut self.cover.root,
         }
     }
 }

@@ -5,6 +5,7 @@ use crate::work::Work;
 /// The weight of the latest component in a mean, and of the latest step.
 const COMPONENT_RECENCY: f32 = 1.0 / 32.0;
 const STEP_RECENCY: f32 = 1.0 / 4.0;
+const FEW_COMPONENTS: u32 = 16;
 /// Looking ahead pays where refutations take this many times as long as it does.
 const LOOK_AHEAD_PAYBACK: f32 = 3.0;
 const SHORTEST_LOOK_AHEAD: f32 = 2000.0;
@@ -25,6 +26,11 @@ impl Class {
     pub fn of(variables: u32) -> Self {
         Self((8.0 * variables as f32).sqrt() as usize)
     }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0
+    }
 }
 
 /// Means over one class, in nanoseconds.
@@ -40,6 +46,7 @@ struct Record {
     cache_balance: f32,
 }
 
+#[derive(Clone)]
 pub struct Effort {
     records: Vec<Record>,
     /// Answers in place of the measured ones, by which tests reach every path.
@@ -59,6 +66,16 @@ impl Effort {
             always_caches: None,
             always_renames: None,
         }
+    }
+
+    pub fn classes(&self) -> usize {
+        self.records.len()
+    }
+
+    /// Whether too few components have been counted to judge by.
+    #[inline(always)]
+    pub fn is_new(&self, class: Class) -> bool {
+        self.records[class.0].components < FEW_COMPONENTS
     }
 
     /// The first components are the largest, and always worth it.
@@ -90,10 +107,14 @@ impl Effort {
         self.always_renames.unwrap_or(pays)
     }
 
-    /// The same for one that has been counted.
+    /// The work above which a component that has been counted is worth such a key.
     #[inline(always)]
-    pub fn was_worth_renaming(&self, counting: Work, key: Work) -> bool {
-        self.always_renames.unwrap_or(counting > key.scaled(RENAMING_PAYBACK.into()))
+    pub fn worth_renaming(&self, key: Work) -> Work {
+        match self.always_renames {
+            None => key.scaled(RENAMING_PAYBACK.into()),
+            Some(true) => Work::ZERO,
+            Some(false) => Work::UNLIMITED,
+        }
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 //! microsecond, and can be on a many-valued variable. `docs/search.md` has the methods.
 
 mod choose;
+mod divide;
 mod effort;
 mod hall;
 mod layout;
@@ -16,6 +17,9 @@ mod survey;
 mod tests;
 mod vectors;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use fearless_simd::{Level, Simd, dispatch};
 
 use self::choose::{Branching, Chooser};
@@ -26,7 +30,7 @@ pub(super) use self::prepare::{layout_work, may_suit};
 use self::rename::Renamer;
 use self::split::Splitter;
 use self::vectors::size_of_set;
-use super::cache::{Cache, Key};
+use super::cache::{Key, SharedCache, make_way};
 use super::chunks::Chunk;
 use super::pausable::{Outlook, Pausable};
 use crate::limits::{Limits, Reservation, Stop};
@@ -60,32 +64,41 @@ struct Frame<N> {
     history: usize,
     class: Class,
     is_cached: bool,
-    /// What its key up to renaming would take.
-    renaming: Work,
+    /// What its key up to renaming would take. Nothing if it is no component.
+    renaming: Option<Work>,
     /// The work when it opened.
     start: Work,
 }
 
+/// What all workers share.
+struct Caches<N> {
+    plain: SharedCache<N>,
+    /// The counts of costly components, under keys up to renaming.
+    renamed: SharedCache<N>,
+    renamer: Renamer,
+    /// By class: whether a component that was divided is among those.
+    has_divided: Vec<AtomicBool>,
+}
+
 pub(crate) struct Dpll<N> {
-    layout: Layout,
+    layout: Arc<Layout>,
     /// By literal, and by variable the sum of its two.
     weights: Vec<N>,
     free_weights: Vec<N>,
     splitter: Splitter,
     chooser: Chooser,
     effort: Effort,
-    cache: Cache<N>,
+    caches: Arc<Caches<N>>,
     key: Key,
-    /// The counts of costly components, under keys up to renaming.
-    renamed: Cache<N>,
-    renamer: Renamer,
-    /// The first is of the whole formula, and has one branch that assumes nothing.
+    /// The last is the one in hand. A task begins with a frame of one branch, which is no component.
     frames: Vec<Frame<N>>,
     states: Vec<u64>,
     memory: Reservation,
     work: Work,
     /// The part of it that went on surveys that found nothing.
     surveys: Work,
+    /// The surveys of divided frames since the last that found something.
+    fruitless: usize,
     level: Level,
 }
 
@@ -108,37 +121,55 @@ impl<N: Value> Dpll<N> {
         let mut effort = Effort::new(weights.len() / 2);
         // The cache is what accounts for the memory of a history.
         effort.always_caches = (N::HISTORY_BYTES > 0).then_some(true);
-        let whole = Frame {
-            product: constant,
-            costly: 1,
-            is_surveyed: true,
-            ..Frame::new(0, 0, Branching::default(), Class::default(), Work::ZERO)
-        };
-        let mut search = Self {
-            free_weights: weights.chunks(2).map(|both| both[0].plus(&both[1])).collect(),
+        let caches = Caches {
+            plain: SharedCache::hasty(limits.available() / CACHE_PART, limits)?,
+            renamed: SharedCache::new(limits.available() / RENAMED_PART, limits)?,
             renamer: Renamer::new(closures, &weights, &layout),
-            renamed: Cache::new(limits.available() / RENAMED_PART, limits)?,
-            weights,
-            splitter: Splitter::new(&layout),
-            chooser: Chooser::new(&layout),
-            effort,
-            cache: Cache::new(limits.available() / CACHE_PART, limits)?,
-            key: Key::default(),
-            frames: vec![whole],
-            states: layout.root.repeat(2),
-            layout,
-            memory: limits.reserve(0)?,
-            work: Work::ZERO,
-            surveys: Work::ZERO,
-            level: Level::new(),
+            has_divided: (0..effort.classes()).map(|_| AtomicBool::new(false)).collect(),
         };
+        let memory = limits.reserve(0)?;
+        let mut search = Self::idle(Arc::new(layout), weights, effort, Arc::new(caches), memory);
+        search.begin(search.layout.root.repeat(2), constant);
         dispatch!(Level::baseline(), simd => search.split(simd));
         Ok(search)
     }
 
+    fn idle(
+        layout: Arc<Layout>,
+        weights: Vec<N>,
+        effort: Effort,
+        caches: Arc<Caches<N>>,
+        memory: Reservation,
+    ) -> Self {
+        Self {
+            free_weights: weights.chunks(2).map(|both| both[0].plus(&both[1])).collect(),
+            weights,
+            splitter: Splitter::new(&layout),
+            chooser: Chooser::new(&layout),
+            layout,
+            effort,
+            caches,
+            key: Key::default(),
+            frames: Vec::new(),
+            states: Vec::new(),
+            memory,
+            work: Work::ZERO,
+            surveys: Work::ZERO,
+            fruitless: 0,
+            level: Level::new(),
+        }
+    }
+
+    /// Opens a first frame, whose one branch is `factor` times the states after the first.
+    fn begin(&mut self, states: Vec<u64>, factor: N) {
+        let empty = Frame::new(0, 0, Branching::default(), Class::default(), self.work());
+        self.frames = vec![Frame { product: factor, costly: 1, is_surveyed: true, ..empty }];
+        self.states = states;
+    }
+
     #[inline(always)]
     fn work(&self) -> Work {
-        self.work + self.splitter.work + self.chooser.work + self.cache.work
+        self.work + self.splitter.work + self.chooser.work
     }
 
     #[inline(always)]
@@ -154,7 +185,11 @@ impl<N: Value> Dpll<N> {
             frame.sum.add(&std::mem::replace(&mut frame.product, N::zero()));
             match frame.untried.next() {
                 Some(place) => self.branch(simd, place),
-                None if self.frames.len() == 1 => return Ok(Some(self.frames[0].sum.clone())),
+                None if self.frames.len() == 1 => {
+                    let first = self.frames.pop().expect("it was on top");
+                    let count = first.sum.clone();
+                    return self.remember(first, limits).map(|()| Some(count));
+                }
                 None => self.close(limits)?,
             }
         }
@@ -167,20 +202,25 @@ impl<N: Value> Dpll<N> {
         let (state, start) = (self.states.len() - self.layout.stride, self.work());
         let part = &self.states[state..];
         let open = size_of_set(&part[..self.layout.open]);
-        let (class, renaming) = (Class::of(open), self.renamer.work(open));
+        let (class, renaming) = (Class::of(open), self.caches.renamer.work(open));
         let is_cached = self.effort.caches(class, start);
         if is_cached {
-            let known = self.cache.get(key_of(part, &self.layout, &mut self.key));
+            let known =
+                self.caches.plain.get(key_of(part, &self.layout, &mut self.key), &mut self.work);
             self.effort.note_lookup(class, known.is_some());
             if let Some(count) = known {
-                top(&mut self.frames).multiply(count);
+                top(&mut self.frames).multiply(&count);
                 return self.states.truncate(state);
             }
         }
-        if self.effort.renames(class, renaming) {
+        // No worker has measured the components that were divided.
+        let is_unmeasured =
+            self.effort.is_new(class) && self.caches.has_divided[class.index()].load(Relaxed);
+        if self.effort.renames(class, renaming) || is_unmeasured {
             self.work += renaming;
-            if let Some(count) = self.renamed.get(&self.renamer.key(&self.layout, part)) {
-                top(&mut self.frames).multiply(count);
+            let key = self.caches.renamer.key(&self.layout, part);
+            if let Some(count) = self.caches.renamed.get(&key, &mut self.work) {
+                top(&mut self.frames).multiply(&count);
                 return self.states.truncate(state);
             }
         }
@@ -197,7 +237,7 @@ impl<N: Value> Dpll<N> {
         let base = self.states.len() - self.layout.stride;
         self.frames.push(Frame {
             is_cached,
-            renaming,
+            renaming: Some(renaming),
             ..Frame::new(state, base, branching, class, start)
         });
     }
@@ -251,16 +291,23 @@ impl<N: Value> Dpll<N> {
         let parent = top(&mut self.frames);
         parent.multiply(&frame.sum);
         parent.history += frame.history + 1;
-        let counting = self.work() - frame.start;
+        self.remember(frame, limits)
+    }
+
+    /// Caches the count of a closed frame, if that is a component's.
+    #[inline(always)]
+    fn remember(&mut self, frame: Frame<N>, limits: &Limits) -> Result<(), Stop> {
+        let Some(renaming) = frame.renaming else { return Ok(()) };
+        let (counting, state) = (self.work() - frame.start, &self.states[frame.state..]);
         self.effort.note_count(frame.class, counting, !frame.sum.is_zero());
-        if self.effort.was_worth_renaming(counting, frame.renaming) {
-            self.work += frame.renaming;
-            let key = self.renamer.key(&self.layout, &self.states[frame.state..]);
-            self.renamed.insert(&key, frame.sum.clone(), limits)?;
+        if counting > self.effort.worth_renaming(renaming) {
+            self.work += renaming;
+            let key = self.caches.renamer.key(&self.layout, state);
+            self.caches.renamed.insert(&key, frame.sum.clone(), limits)?;
         }
         if frame.is_cached {
-            let key = key_of(&self.states[frame.state..], &self.layout, &mut self.key);
-            self.cache.insert(key, frame.sum, limits)?;
+            let key = key_of(state, &self.layout, &mut self.key);
+            self.caches.plain.insert(key, frame.sum, limits)?;
         }
         self.states.truncate(frame.state);
         Ok(())
@@ -281,7 +328,7 @@ impl<N: Value> Frame<N> {
             history: 0,
             class,
             is_cached: false,
-            renaming: Work::ZERO,
+            renaming: None,
             start,
         }
     }
@@ -294,7 +341,7 @@ impl<N: Value> Frame<N> {
 
 #[inline(always)]
 fn top<N>(frames: &mut [Frame<N>]) -> &mut Frame<N> {
-    frames.last_mut().expect("the frame of the whole formula stays")
+    frames.last_mut().expect("the first frame stays to the end")
 }
 
 /// The open variables and clauses fix the residual formula. A choice is open if its variables are.
@@ -313,11 +360,8 @@ impl<N: Value> Pausable<N> for Dpll<N> {
         let end = self.work() + work;
         while self.work() < end {
             limits.check()?;
-            self.cache.make_way_for(
-                &mut self.memory,
-                size_of::<u64>() * self.states.capacity() + self.renamer.bytes(),
-                limits,
-            )?;
+            let bytes = size_of::<u64>() * self.states.capacity() + self.caches.renamer.bytes();
+            make_way(&mut self.memory, bytes, || self.caches.plain.shrink(limits))?;
             self.survey_if_due();
             let pause = end.min(self.work() + POLL);
             if let Some(count) = dispatch!(self.level, simd => self.run(simd, pause, limits))? {

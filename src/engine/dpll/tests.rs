@@ -3,7 +3,8 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::engine::pausable::{finish, finish_in_slices};
+use crate::engine::pausable::finish;
+use crate::engine::team::finish_in_pieces;
 use crate::limits::{Cancel, Progress};
 use crate::number::Int;
 use crate::problem::{Kind, Lit};
@@ -25,7 +26,7 @@ impl Counter for Seeded {
         search.effort.always_caches = answer();
         search.effort.always_renames = answer();
         search.level = [Level::new(), Level::baseline()][self.0 as usize % 2];
-        finish_in_slices(&mut search)
+        finish_in_pieces(search, self.0)
     }
 }
 

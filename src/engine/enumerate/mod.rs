@@ -7,6 +7,7 @@
 //! counts the whole cube (Spallitta, Sebastiani and Biere, "Disjoint projected enumeration for SAT
 //! and SMT without blocking clauses", 2025).
 
+mod divide;
 #[cfg(test)]
 mod tests;
 
@@ -37,9 +38,9 @@ struct Position<N> {
 
 struct Frame<N> {
     before: Position<N>,
-    /// The first branch.
+    /// The open branch, and whether the other has been counted or given away.
     literal: Lit,
-    is_flipped: bool,
+    is_last: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +64,9 @@ pub(crate) struct Enumeration<N> {
     shown: Vec<Var>,
     open: usize,
     weight: N,
+    constant: N,
+    /// What the task in hand assumes.
+    cube: Vec<Lit>,
     frames: Vec<Frame<N>>,
     next: Next,
     tally: Tally<N>,
@@ -72,7 +76,7 @@ pub(crate) struct Enumeration<N> {
     query_budget: Work,
     /// The learnt clauses and the frames' weights.
     growth: Reservation,
-    _memory: Reservation,
+    memory: Reservation,
 }
 
 impl<N: Value> Enumeration<N> {
@@ -93,7 +97,9 @@ impl<N: Value> Enumeration<N> {
             is_shown,
             open: shown.len(),
             shown,
-            weight: constant,
+            weight: constant.clone(),
+            constant,
+            cube: Vec::new(),
             frames: Vec::new(),
             next: Next::FindWitness,
             tally: Tally::new(limits)?,
@@ -101,7 +107,7 @@ impl<N: Value> Enumeration<N> {
             refuting: Work::ZERO,
             query_budget,
             growth: limits.reserve(0)?,
-            _memory: memory,
+            memory,
         })
     }
 
@@ -109,12 +115,16 @@ impl<N: Value> Enumeration<N> {
         self.work + self.solver.work()
     }
 
+    fn dummy(&self) -> Var {
+        Var::new(self.weights.len())
+    }
+
     fn find_witness(&mut self, budget: Work, limits: &Limits) -> Result<Next, Stop> {
         Ok(match self.solver.find(&mut self.witness, budget, limits)? {
             Outcome::Unknown => Next::FindWitness,
             Outcome::Unsatisfiable => Next::Backtrack,
             Outcome::Satisfiable => {
-                self.follow(self.witness.literal_of(Var::new(self.weights.len())));
+                self.follow(self.witness.literal_of(self.dummy()));
                 Next::Descend
             }
         })
@@ -142,7 +152,7 @@ impl<N: Value> Enumeration<N> {
         };
         let (level, trail) = (self.solver.level(), self.solver.trail().len());
         let before = Position { level, trail, open: self.open, weight: self.weight.clone() };
-        self.frames.push(Frame { before, literal, is_flipped: false });
+        self.frames.push(Frame { before, literal, is_last: false });
         self.follow(literal);
         Ok(Next::Descend)
     }
@@ -195,10 +205,10 @@ impl<N: Value> Enumeration<N> {
 
     /// Opens the deepest second branch, unless none is left.
     fn backtrack(&mut self) -> Option<Next> {
-        let depth = self.frames.iter().rposition(|frame| !frame.is_flipped)?;
+        let depth = self.frames.iter().rposition(|frame| !frame.is_last)?;
         self.frames.truncate(depth + 1);
         let frame = &mut self.frames[depth];
-        frame.is_flipped = true;
+        (frame.literal, frame.is_last) = (!frame.literal, true);
         self.solver.rewind(frame.before.level, frame.before.trail);
         (self.open, self.weight) = (frame.before.open, frame.before.weight.clone());
         // Clauses learnt in the first branch may show that it was the only one.
@@ -206,7 +216,7 @@ impl<N: Value> Enumeration<N> {
         if !self.solver.is_open(frame.literal.var()) {
             return Some(Next::Backtrack);
         }
-        self.solver.decide(!frame.literal);
+        self.solver.decide(frame.literal);
         Some(Next::MendWitness)
     }
 
@@ -259,7 +269,7 @@ impl<N: Value> Pausable<N> for Enumeration<N> {
 
     /// It takes both branches of a variable to be equally hard.
     fn outlook(&self) -> Outlook {
-        let halve = |done: f64, frame: &Frame<N>| (done + f64::from(frame.is_flipped)) / 2.0;
+        let halve = |done: f64, frame: &Frame<N>| (done + f64::from(frame.is_last)) / 2.0;
         Outlook::Done(self.frames.iter().rfold(0.0, halve))
     }
 

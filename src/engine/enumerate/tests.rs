@@ -1,23 +1,24 @@
 use rand::RngExt;
 
 use super::*;
-use crate::engine::pausable::{finish, finish_in_slices};
+use crate::engine::pausable::finish;
 use crate::engine::search;
+use crate::engine::team::finish_in_pieces;
 use crate::number::Int;
 use crate::plan::Planner;
 use crate::testing::{Counter, assert_right, projected, random_clause, random_formula, rng};
 
-struct Enumerator;
+struct Seeded(u64);
 
-impl Counter for Enumerator {
+impl Counter for Seeded {
     fn count<N: Value>(&self, formula: &Formula<N>) -> N {
-        finish_in_slices(&mut Enumeration::new(formula, &Limits::default()).unwrap())
+        finish_in_pieces(Enumeration::new(formula, &Limits::default()).unwrap(), self.0)
     }
 }
 
 #[test]
 fn agrees_with_brute_force_on_every_kind_of_factor() {
-    let right = |&seed: &u64| assert_right(&Enumerator, &random_formula(seed, 10), seed);
+    let right = |&seed: &u64| assert_right(&Seeded(seed), &random_formula(seed, 10), seed);
     assert!((0..400).filter(right).count() > 150);
 }
 
@@ -26,7 +27,7 @@ fn agrees_with_brute_force_on_projections() {
     let right = |&seed: &u64| {
         let rng = &mut rng(seed);
         let clauses = (0..rng.random_range(10..50)).map(|at| random_clause(0..12, 2 + at % 3, rng));
-        assert_right(&Enumerator, &projected(&Vec::from_iter(clauses), 0.6, rng), seed)
+        assert_right(&Seeded(seed), &projected(&Vec::from_iter(clauses), 0.6, rng), seed)
     };
     assert!((0..200).filter(right).count() > 100);
 }
@@ -41,7 +42,7 @@ fn agrees_with_search_near_the_threshold() {
         let formula = projected(&clauses, [0.0, 0.7, 0.8][seed as usize % 3], rng);
         let planner = Planner::new(formula.shape(), 0, &limits).unwrap();
         let expected = search::count(&formula, planner.best(), &limits).unwrap();
-        assert_eq!(Enumerator.count(&formula), expected, "seed {seed}");
+        assert_eq!(Seeded(seed).count(&formula), expected, "seed {seed}");
         satisfiable += usize::from(!expected.is_zero());
     }
     assert!(satisfiable > 10);

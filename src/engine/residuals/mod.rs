@@ -17,6 +17,7 @@ mod truth;
 use self::run::Run;
 use self::schedule::{MOST_WIDTH, Schedule};
 use super::pausable::{Outlook, Pausable};
+use super::team::{Divisible, Division};
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::plan::Planner;
@@ -112,5 +113,22 @@ impl<N: Value> Pausable<N> for Residuals<N> {
 
     fn width(&self) -> usize {
         self.run.width
+    }
+}
+
+/// Each message needs the ones before it, so one thread has it at a time.
+impl<N: Value> Divisible<N> for Residuals<N> {
+    type Task = std::convert::Infallible;
+
+    fn divide(&mut self) -> Option<Division<N, Self::Task>> {
+        None
+    }
+
+    fn colleague(&self, _: &Limits) -> Result<Self, Stop> {
+        Err(Stop::Memory)
+    }
+
+    fn assign(&mut self, task: Self::Task) {
+        match task {}
     }
 }

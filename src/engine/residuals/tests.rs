@@ -1,7 +1,8 @@
 use rand::RngExt;
 
 use super::*;
-use crate::engine::pausable::{finish, finish_in_slices};
+use crate::engine::pausable::finish;
+use crate::engine::team::finish_in_pieces;
 use crate::limits::{Cancel, Progress};
 use crate::number::Int;
 use crate::problem::{Lit, Var};
@@ -18,7 +19,7 @@ impl Counter for Annealed {
         let mut schedule = Schedule::new(shape, &planner.unwrap().best().order);
         schedule.anneal(shape, self.0, 0, &limits).unwrap();
         count.run = Run::new(schedule, &limits).unwrap();
-        finish_in_slices(&mut count)
+        finish_in_pieces(count, 0)
     }
 }
 

@@ -17,6 +17,7 @@ const BUMP: f64 = 10.0;
 /// Activities halve every 256 choices.
 const DECAY: f64 = 0.9973;
 
+#[derive(Clone)]
 pub(super) struct Chooser {
     /// The shown variables of the formula, as a bit set.
     eligible: Vec<u64>,

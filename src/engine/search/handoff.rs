@@ -58,6 +58,7 @@ impl Record {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct HandOffs<N> {
     hand_off: Option<HandOff<N>>,
     records: [Record; MOST_VARIABLES / SIZE_STEP + 1],

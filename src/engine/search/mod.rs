@@ -8,6 +8,8 @@
 //! branch that meets a zero takes back all that it cached.
 
 mod choose;
+mod counts;
+mod divide;
 mod graph;
 mod handoff;
 mod layout;
@@ -16,18 +18,22 @@ mod split;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 pub(crate) use handoff::HandOff;
 
 use self::choose::Chooser;
+use self::counts::Counts;
 use self::graph::Graph;
 use self::handoff::HandOffs;
 use self::restarts::Restarts;
 use self::split::{Component, Splitter};
-use super::cache::{Cache, Key, Mark};
+use super::cache::{Key, Mark, make_way};
 use super::encode::Encoding;
-use super::pausable::{Outlook, Pausable, finish};
+use super::pausable::{Outlook, Pausable, team};
+use super::team::finish;
 use crate::engine::chunks::{Chunk, members};
-use crate::limits::{Limits, Reservation, Stop};
+use crate::limits::{Limits, Reservation, Stop, with_helpers};
 use crate::number::{Value, Wide};
 use crate::plan::Elimination;
 use crate::problem::{Formula, Lit, Var};
@@ -55,13 +61,16 @@ pub(crate) fn count<N: Value>(
     elimination: &Elimination,
     limits: &Limits,
 ) -> Result<N, Stop> {
-    finish(&mut Search::new(formula, elimination, Settings::default(), limits)?, limits)
+    with_helpers(limits, |limits| {
+        let search = Search::new(formula, elimination, Settings::default(), limits)?;
+        finish(&team(search, limits), limits)
+    })
 }
 
 /// A component that is being counted, and the branch of it that is open.
 struct Frame<N> {
     component: Component,
-    /// What the branch assumes. The frame of the whole formula has one branch, which assumes nothing.
+    /// What the branch assumes. The frame that a task begins with has one branch, and no literal.
     literal: Option<Lit>,
     /// The count of the first branch, while the second is open.
     first: Option<N>,
@@ -87,10 +96,10 @@ struct Heights {
 
 /// A count in progress.
 pub(crate) struct Search<N> {
-    graph: Graph<N>,
+    graph: Arc<Graph<N>>,
     solver: Solver,
     splitter: Splitter,
-    cache: Cache<N>,
+    cache: Counts<N>,
     key: Key,
     chooser: Chooser,
     hand_offs: HandOffs<N>,
@@ -120,13 +129,13 @@ impl<N: Value> Search<N> {
         let dummy = solver.add_variable();
         let (splitter, whole) = Splitter::new(&graph);
         let mut search = Self {
-            cache: Cache::new(settings.cache_bytes.min(limits.available() / 4 * 3), limits)?,
+            cache: Counts::new(settings.cache_bytes.min(limits.available() / 4 * 3), limits)?,
             key: Key::default(),
             chooser: Chooser::new(&graph, elimination.width()),
             hand_offs: HandOffs::new(settings.hand_off, graph.variables.len()),
             restarts: Restarts::for_width(elimination.width()),
             width: elimination.width() as usize,
-            graph,
+            graph: Arc::new(graph),
             solver,
             splitter,
             frames: Vec::new(),
@@ -149,7 +158,7 @@ impl<N: Value> Search<N> {
     pub fn work(&self) -> Work {
         self.solver.work()
             + self.splitter.work
-            + self.cache.work
+            + self.cache.work()
             + self.chooser.work
             + self.hand_offs.work
     }
@@ -164,12 +173,12 @@ impl<N: Value> Search<N> {
         let bytes = self.splitter.height() * size_of::<Chunk>()
             + self.frames.len() * size_of::<Frame<N>>()
             + self.solver.bytes();
-        self.cache.make_way_for(&mut self.memory, bytes, limits)?;
+        make_way(&mut self.memory, bytes, || self.cache.shrink(limits))?;
         limits.check()
     }
 
     fn top(&mut self) -> &mut Frame<N> {
-        self.frames.last_mut().expect("the frame of the whole formula stays")
+        self.frames.last_mut().expect("the first frame stays to the end")
     }
 
     /// Counts or opens the next part of the open branch, or else closes the branch.
@@ -187,10 +196,7 @@ impl<N: Value> Search<N> {
         }
         let count = self.take_product(start.factors);
         self.unwind(start);
-        let Some(literal) = literal else {
-            self.factors.push(count.clone());
-            return Ok(Some(count));
-        };
+        let Some(literal) = literal else { return Ok(Some(self.end_task(count))) };
         match self.top().first.take() {
             None => {
                 self.top().first = Some(count);
@@ -199,10 +205,19 @@ impl<N: Value> Search<N> {
             Some(first) => {
                 let Frame { component, .. } = self.frames.pop().expect("it was on top");
                 self.hand_offs.record_search(component.variables, self.work() - start.work);
-                self.settle(&component, first.plus(&count), limits)?;
+                let count = first.plus(&count);
+                self.settle(&component, count.clone(), limits)?;
+                if self.frames.is_empty() {
+                    return Ok(Some(self.end_task(count)));
+                }
             }
         }
         Ok(None)
+    }
+
+    fn end_task(&mut self, count: N) -> N {
+        self.cache.end_task(&count);
+        count
     }
 
     /// Returns the trail and the stacks to where a frame found them.
@@ -228,9 +243,7 @@ impl<N: Value> Search<N> {
         let Self { graph, solver, .. } = self;
         let nodes = self.splitter.nodes(&part);
         let known = graph.count_single_clause(nodes, solver);
-        if let Some(count) =
-            known.or_else(|| self.cache.get(self.key.of(nodes.iter().copied())).cloned())
-        {
+        if let Some(count) = known.or_else(|| self.cache.get(self.key.of(nodes.iter().copied()))) {
             self.top().unproven += usize::from(count.is_zero());
             self.factors.push(count);
             self.parts.pop();
@@ -272,7 +285,8 @@ impl<N: Value> Search<N> {
     /// Caches the count of a part, and multiplies the open branch by it.
     fn settle(&mut self, part: &Component, count: N, limits: &Limits) -> Result<(), Stop> {
         self.factors.push(count.clone());
-        self.cache.insert(self.key.of(self.splitter.nodes(part).iter().copied()), count, limits)
+        let key = self.key.of(self.splitter.nodes(part).iter().copied());
+        self.cache.insert(key, count, self.parts.is_empty(), limits)
     }
 
     fn push_frame(&mut self, component: Component, literal: Option<Lit>) {

@@ -29,6 +29,7 @@ const TRUSTED_WIDTH: u32 = 30;
 /// The fraction done below which a trial has failed.
 const HOPELESS: f64 = 1e-7;
 
+#[derive(Clone)]
 pub(super) struct Restarts {
     /// The work of a trial in the first round.
     unit: Work,
@@ -48,6 +49,10 @@ impl Restarts {
 
     pub fn style(&self) -> Style {
         STYLES[self.failures % STYLES.len()]
+    }
+
+    pub fn are_over(&self) -> bool {
+        self.due == Work::UNLIMITED
     }
 
     /// Whether to restart now, in what has then become the [`style`](Self::style).

@@ -91,6 +91,13 @@ impl Splitter {
         (Self { chunks, words, floods, work: Work::ZERO }, whole)
     }
 
+    /// Forgets every component, and takes on one that another splitter made.
+    pub fn restart_with<N: Value>(&mut self, graph: &Graph<N>, nodes: Vec<Chunk>) -> Component {
+        let variables = size(graph.divide(&nodes).0);
+        self.chunks = nodes;
+        Component { chunks: 0..self.chunks.len(), variables }
+    }
+
     #[inline]
     pub fn nodes(&self, component: &Component) -> &[Chunk] {
         &self.chunks[component.chunks.clone()]

@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::*;
+use crate::engine::team::finish_in_pieces;
 use crate::limits::{Cancel, Progress};
 use crate::number::Int;
 use crate::plan::Planner;
@@ -44,19 +45,13 @@ fn agrees_with_brute_force_whatever_the_cache_holds() {
 }
 
 #[test]
-fn resumes_after_the_thinnest_slices() {
+fn agrees_with_brute_force_in_thin_slices_and_pieces() {
     let limits = Limits::default();
-    for seed in 0..150 {
+    for seed in 0..400 {
         let formula = random_formula(seed, 13);
         let mut search = start(&formula, Settings::default(), &limits);
-        let count = loop {
-            assert!((0.0..=1.0).contains(&search.fraction_done()));
-            if let Some(count) = search.resume(Work::nanos(1), &limits).unwrap() {
-                break count;
-            }
-        };
-        assert_eq!(count, brute_force(&formula), "seed {seed}");
-        assert_eq!(search.resume(Work::nanos(1), &limits), Ok(Some(count)));
+        search.cache = Counts::among(1 + seed as usize % 2, usize::MAX, &limits).unwrap();
+        assert_eq!(finish_in_pieces(search, seed), brute_force(&formula), "seed {seed}");
     }
 }
 
@@ -173,18 +168,32 @@ fn learning_spoils_no_cached_count() {
 }
 
 #[test]
+fn colleagues_share_no_count_that_learning_has_spoilt() {
+    for seed in 0..120 {
+        let (formula, expected) = blocks(seed / 4);
+        let mut search = taught(&formula, usize::MAX);
+        search.cache =
+            Counts::among(2, [8000, usize::MAX][seed as usize % 2], &Limits::default()).unwrap();
+        assert_eq!(finish_in_pieces(search, seed), expected, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_restart_at_any_point_keeps_the_count() {
     let limits = Limits::default();
     for seed in 100..120 {
         let (formula, expected) = blocks(seed);
         let mut search = taught(&formula, usize::MAX);
         for _ in 0..4 {
-            search.resume(Work::nanos(rng(seed).random_range(1..20_000)), &limits).unwrap();
+            let work = Work::nanos(rng(seed).random_range(1..20_000));
+            if let Some(count) = search.resume(work, &limits).unwrap() {
+                assert_eq!(count, expected, "seed {seed}");
+                search = taught(&formula, usize::MAX);
+            }
             search.restart();
         }
         search.restarts = Restarts::after(Work::nanos(1));
-        while search.resume(Work::nanos(1), &limits) == Ok(None) {}
-        assert_eq!(search.resume(Work::nanos(1), &limits), Ok(Some(expected)), "seed {seed}");
+        assert_eq!(finish_in_pieces(search, seed), expected, "seed {seed}");
     }
 }
 

@@ -31,6 +31,7 @@ impl Block {
     }
 }
 
+#[derive(Clone)]
 pub struct Circuit {
     /// By variable: its place in `signals`, where the inputs come first and then the gates in order.
     places: Vec<u32>,

@@ -17,6 +17,7 @@ pub enum Finding {
     Copy(Var, Lit),
 }
 
+#[derive(Clone)]
 struct Input {
     /// Its value in the first model.
     first: Lit,
@@ -24,6 +25,7 @@ struct Input {
     history: Vec<bool>,
 }
 
+#[derive(Clone)]
 pub struct Sifter {
     pub solver: Solver,
     has_model: bool,

@@ -9,6 +9,8 @@ mod inputs;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 
 use self::circuit::{Block, Circuit, LANE_INPUTS};
@@ -16,6 +18,7 @@ use self::inputs::{Finding, Sifter};
 use super::encode::Hard;
 use super::pausable::{Outlook, Pausable};
 use super::tally::Tally;
+use super::team::{Divisible, Division};
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::{Value, Wide};
 use crate::problem::{Formula, Kind, Shape, Var};
@@ -43,15 +46,17 @@ pub(crate) struct Simulation<N> {
     tally: Tally<N>,
     query_budget: Work,
     learnt: Reservation,
-    _memory: Reservation,
+    memory: Reservation,
 }
 
 /// The trial of every assignment of the free inputs.
+#[derive(Clone)]
 struct Sweep<N> {
     /// The weight of the lanes of a byte that has these bits, and of each byte of a block.
     lane_weights: Vec<N>,
     byte_weights: Vec<N>,
-    next_block: u64,
+    /// Those that are left of the task in hand.
+    blocks: Range<u64>,
 }
 
 impl<N: Value> Simulation<N> {
@@ -95,7 +100,7 @@ impl<N: Value> Simulation<N> {
             tally: Tally::new(limits)?,
             query_budget,
             learnt: limits.reserve(0)?,
-            _memory: memory,
+            memory,
         }))
     }
 
@@ -147,12 +152,12 @@ impl<N: Value> Simulation<N> {
             lane_weights.extend(lane_weights.iter().map(|sum| sum.plus(&lane)).collect::<Vec<_>>());
         }
         let byte_weights = (0..1 << bytes.len()).map(|byte| self.weight_of(bytes, byte)).collect();
-        Sweep { lane_weights, byte_weights, next_block: 0 }
+        Sweep { lane_weights, byte_weights, blocks: 0..self.blocks() }
     }
 
-    fn try_block(&mut self, sweep: &mut Sweep<N>) -> Result<(), Stop> {
+    fn try_block(&mut self, sweep: &Sweep<N>, block: u64) -> Result<(), Stop> {
         for (bit, &var) in self.free.iter().skip(LANE_INPUTS).enumerate() {
-            self.circuit.set(var, Block::splat(sweep.next_block >> bit & 1 == 1));
+            self.circuit.set(var, Block::splat(block >> bit & 1 == 1));
         }
         let models = self.circuit.evaluate();
         if models != Block::splat(false) {
@@ -162,9 +167,8 @@ impl<N: Value> Simulation<N> {
                 lanes.add(&sweep.lane_weights[usize::from(byte)].times(weight));
             }
             self.tally.count_operations(2 * sweep.byte_weights.len() + self.free.len());
-            self.tally.add(&lanes.times(&self.weight_of(self.tiers()[2], sweep.next_block)))?;
+            self.tally.add(&lanes.times(&self.weight_of(self.tiers()[2], block)))?;
         }
-        sweep.next_block += 1;
         Ok(())
     }
 
@@ -190,19 +194,54 @@ impl<N: Value> Pausable<N> for Simulation<N> {
         }
         let mut sweep = self.sweep.take().unwrap_or_else(|| self.start_sweep());
         let batch = 1 + work.min(POLL).ratio(self.block_work()) as u64;
-        (0..batch.min(self.blocks() - sweep.next_block))
-            .try_for_each(|_| self.try_block(&mut sweep))?;
-        let is_done = sweep.next_block == self.blocks();
+        for _ in 0..batch {
+            let Some(block) = sweep.blocks.next() else { break };
+            self.try_block(&sweep, block)?;
+        }
+        let is_done = sweep.blocks.is_empty();
         self.sweep = Some(sweep);
         Ok(is_done.then(|| self.tally.total().times(&self.constant)))
     }
 
     fn outlook(&self) -> Outlook {
-        let blocks = self.blocks() - self.sweep.as_ref().map_or(0, |sweep| sweep.next_block);
+        let blocks =
+            self.sweep.as_ref().map_or(self.blocks(), |it| it.blocks.end - it.blocks.start);
         Outlook::Nanos(self.sifter.work_left() + blocks as f64 * self.block_work().as_nanos())
     }
 
     fn lower_bound(&self) -> Wide {
         self.tally.so_far().times(&self.constant.approximate())
+    }
+}
+
+/// A task is a range of blocks. Sifting takes one thread.
+impl<N: Value> Divisible<N> for Simulation<N> {
+    type Task = Range<u64>;
+
+    fn divide(&mut self) -> Option<Division<N, Range<u64>>> {
+        let (block_nanos, blocks) =
+            (self.block_work().as_nanos(), &mut self.sweep.as_mut()?.blocks);
+        let half = Some((blocks.end - blocks.start) / 2).filter(|&half| half > 0)?;
+        blocks.end -= half;
+        Some(Division::term(blocks.end..blocks.end + half, half as f64 * block_nanos))
+    }
+
+    fn colleague(&self, limits: &Limits) -> Result<Self, Stop> {
+        Ok(Self {
+            memory: self.memory.duplicate()?,
+            learnt: self.learnt.duplicate()?,
+            circuit: self.circuit.clone(),
+            sifter: self.sifter.clone(),
+            weights: self.weights.clone(),
+            constant: self.constant.clone(),
+            free: self.free.clone(),
+            sweep: self.sweep.clone(),
+            tally: Tally::new(limits)?,
+            query_budget: self.query_budget,
+        })
+    }
+
+    fn assign(&mut self, blocks: Range<u64>) {
+        self.sweep.as_mut().expect("only a sweep is divided").blocks = blocks;
     }
 }

@@ -2,7 +2,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::engine::pausable::finish_in_slices;
+use crate::engine::team::finish_in_pieces;
 use crate::number::Int;
 use crate::testing::{Counter, assert_right, projected, random_clause, random_formula, rng};
 
@@ -13,7 +13,7 @@ impl Counter for Seeded {
     fn count<N: Value>(&self, formula: &Formula<N>) -> N {
         let level = [Level::new(), Level::baseline()][self.0 as usize % 2];
         let count = Simulation::at_level(formula, level, &Limits::default());
-        finish_in_slices(&mut count.unwrap().unwrap())
+        finish_in_pieces(count.unwrap().unwrap(), self.0)
     }
 }
 

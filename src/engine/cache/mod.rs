@@ -3,6 +3,9 @@
 //! A key is the component's set of nodes, which fixes the residual formula. Entries lie in the order
 //! of their making, so the latest can be taken back, and are found by linear probing.
 
+mod shared;
+
+pub(super) use self::shared::SharedCache;
 use super::chunks::Chunk;
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::Value;
@@ -141,23 +144,8 @@ impl<N: Value> Cache<N> {
         self.keys.truncate(self.entries.last().map_or(0, |last| last.key_end));
     }
 
-    /// Resizes another claim on the memory, and shrinks the cache if that is what it takes.
-    pub fn make_way_for(
-        &mut self,
-        claim: &mut Reservation,
-        bytes: usize,
-        limits: &Limits,
-    ) -> Result<(), Stop> {
-        while let Err(stop) = claim.resize(bytes) {
-            if !self.shrink(limits)? {
-                return Err(stop);
-            }
-        }
-        Ok(())
-    }
-
     /// Halves the cache for good and gives the memory back. Says whether there was any to give.
-    fn shrink(&mut self, limits: &Limits) -> Result<bool, Stop> {
+    pub fn shrink(&mut self, limits: &Limits) -> Result<bool, Stop> {
         let held = self.reserved;
         self.evict(limits)?;
         (self.budget, self.reserved) = (held / 2, self.bytes);
@@ -255,6 +243,20 @@ impl<N: Value> Cache<N> {
         self.keys.shrink_to_fit();
         self.reindex(limits)
     }
+}
+
+/// Resizes a claim on the memory, and shrinks caches while that is what it takes and they can.
+pub(super) fn make_way(
+    claim: &mut Reservation,
+    bytes: usize,
+    mut shrink: impl FnMut() -> Result<bool, Stop>,
+) -> Result<(), Stop> {
+    while let Err(stop) = claim.resize(bytes) {
+        if !shrink()? {
+            return Err(stop);
+        }
+    }
+    Ok(())
 }
 
 fn poll(index: usize, limits: &Limits) -> Result<(), Stop> {
