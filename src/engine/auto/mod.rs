@@ -8,6 +8,9 @@ mod scheduler;
 mod search_alone;
 mod turns;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
 use rayon::prelude::*;
 
 pub(crate) use pace::Pace;
@@ -22,6 +25,9 @@ use crate::simplify::components;
 
 /// Tables count a component of this many variables at once.
 const SMALL: usize = 20;
+/// So many larger ones are first tried side by side, each for this long at most.
+const SEVERAL: usize = 3;
+const QUICK: Duration = Duration::from_millis(250);
 
 /// Which methods may count.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +53,7 @@ pub(crate) fn count<N: Number>(
     if formula.weights.is_empty() && formula.shape().factor_count() == 0 {
         return Ok((formula.multiplier, Report::default()));
     }
-    let count_part = |part: Formula<N>, limits: &Limits| {
+    let count_part = |part: Formula<N>, limits: &Limits| -> Result<(N, Report), Cut> {
         let counted = match choice {
             Choice::Any => scheduler::count(part, seed, limits),
             Choice::SearchAlone => search_alone::count(part, seed, limits),
@@ -69,6 +75,9 @@ pub(crate) fn count<N: Number>(
     let small: Result<Vec<_>, Cut> = small.into_par_iter().map(count_small).collect();
     let all = small.and_then(|mut counted| {
         let last = large.pop();
+        if limits.threads() > 1 && large.len() >= SEVERAL {
+            counted.extend(side_by_side(&mut large, count_part, alone)?);
+        }
         for part in large {
             counted.push(count_part(part, beside_others)?);
         }
@@ -84,6 +93,32 @@ pub(crate) fn count<N: Number>(
         Err(Cut::Zero(report)) => Ok((N::zero(), report)),
         Err(Cut::Stopped(stop)) => Err(stop),
     }
+}
+
+/// Takes out and counts the parts that are too quick to use the threads by themselves. It stops at the
+/// first that is not.
+fn side_by_side<N: Number>(
+    parts: &mut Vec<Formula<N>>,
+    count: impl Fn(Formula<N>, &Limits) -> Result<(N, Report), Cut> + Sync,
+    limits: &Limits,
+) -> Result<Vec<(N, Report)>, Cut> {
+    let has_overrun = AtomicBool::new(false);
+    let try_out = |part: &Formula<N>| {
+        if has_overrun.load(Relaxed) {
+            return Ok(None);
+        }
+        match count(part.clone(), &limits.unwatched().within(QUICK)) {
+            Err(Cut::Stopped(Stop::Timeout | Stop::Memory)) => {
+                has_overrun.store(true, Relaxed);
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    };
+    let counts: Vec<_> = parts.par_iter().map(try_out).collect::<Result<_, _>>()?;
+    let mut is_left = counts.iter().map(Option::is_none);
+    parts.retain(|_| is_left.next() == Some(true));
+    Ok(counts.into_iter().flatten().collect())
 }
 
 fn branch<N: Number>(part: &Formula<N>, seed: u64, limits: &Limits) -> Result<(N, Report), Stop> {
