@@ -33,6 +33,12 @@ pub(crate) fn satisfiable(
     limits: &Limits,
 ) -> Result<bool, Stop> {
     let _memory = limits.reserve(Solver::bytes_for(shape.variable_count(), shape.size()))?;
+    let outcome = solver_for(shape, limits)?.solve(assumptions, Work::UNLIMITED, limits)?;
+    Ok(outcome == Outcome::Satisfiable)
+}
+
+/// A solver that holds the clauses and the parities.
+pub(crate) fn solver_for(shape: &Shape, limits: &Limits) -> Result<Solver, Stop> {
     let mut solver = Solver::new(shape.variable_count());
     for (index, literals) in shape.scopes().enumerate() {
         if index % CLAUSES_A_POLL == 0 {
@@ -44,5 +50,5 @@ pub(crate) fn satisfiable(
             Kind::Cube | Kind::Table => {}
         }
     }
-    Ok(solver.solve(assumptions, Work::UNLIMITED, limits)? == Outcome::Satisfiable)
+    Ok(solver)
 }

@@ -6,6 +6,7 @@
 
 mod choose;
 mod fingerprint;
+mod lookahead;
 mod patience;
 mod question;
 mod record;

@@ -6,7 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::choose::Chooser;
-use super::record::{Event, Model, Number, Part, Record};
+use super::record::{Event, Model, Number, Part, Record, Split};
 use super::tree::Open;
 use crate::count::lower::Lowered;
 use crate::count::{Options, Query, explain, total};
@@ -95,8 +95,15 @@ impl<'a> Question<'a> {
             let chooser = || Chooser::new(&self.lowered, self.options.seed, limits);
             let chooser = self.chooser.get_or_init(chooser).as_ref().map_err(|&stop| stop)?;
             let choose = |open: Open| {
-                let literals = self.lowered.problem.literals(&open.cube)?;
-                Ok((chooser.split(&literals, open.share, limits)?, open))
+                let Lowered { problem, names, .. } = &self.lowered;
+                let lower = |it: Lit| Some(self.lowered.variable(it.var())?.literal(it.value()));
+                let cube =
+                    Vec::from_iter(problem.literals(&open.cube)?.into_iter().filter_map(lower));
+                let split = chooser.split(&cube, open.share, limits)?.map(|(var, share)| Split {
+                    variable: names[var.index()].literal(true).to_dimacs(),
+                    share,
+                });
+                Ok((split, open))
             };
             for (split, open) in
                 cubes.par_drain(..wave).map(choose).collect::<Result<Vec<_>, Error>>()?

@@ -1,4 +1,5 @@
-//! Counts cubes side by side, each on one thread and in an equal share of the memory.
+//! Counts cubes side by side, each on one thread and in an equal share of the memory. A lone cube
+//! has them all.
 //!
 //! The calling thread alone hands out cubes, stops those that run long, and writes the journal. The
 //! workers share nothing but a channel back to it.
@@ -102,14 +103,16 @@ impl Crew<'_, '_> {
     fn start(&mut self, job: Job) -> Result<(), Error> {
         let place = self.workers.iter().position(Option::is_none).expect("one is idle");
         let (question, cancel, progress) = (self.question, Cancel::default(), Progress::default());
-        let memory = question.options.memory_budget() / self.workers.len() as u64;
+        let is_only_job = self.idle() == self.workers.len() && self.queue.is_empty();
+        let threads = if is_only_job { self.workers.len() } else { 1 };
+        let memory = question.options.memory_budget() / (self.workers.len() / threads) as u64;
         let limits = Limits::new(None, Some(memory), cancel.clone(), progress.clone());
         let pieces = 1 + self.idle().saturating_sub(self.queue.len());
         let (Job::Count { open, .. } | Job::Split { open, .. }) = &job;
         let (open, counts) = (open.clone(), matches!(job, Job::Count { .. }));
         let work = move || match counts {
-            true => Outcome::Counted(alone(|| question.count(&open.cube, &limits))),
-            false => Outcome::Divided(alone(|| question.divide(vec![open], pieces))),
+            true => Outcome::Counted(on(threads, || question.count(&open.cube, &limits))),
+            false => Outcome::Divided(on(threads, || question.divide(vec![open], pieces))),
         };
         let outcomes = self.outcomes.clone();
         let report = move || _ = outcomes.send((place, catch_unwind(AssertUnwindSafe(work))));
@@ -170,6 +173,6 @@ impl Drop for Crew<'_, '_> {
     }
 }
 
-fn alone<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    on_threads(Some(1), work)?
+fn on<T: Send>(threads: usize, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    on_threads(Some(threads), work)?
 }
