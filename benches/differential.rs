@@ -1,9 +1,10 @@
 //! Counts mid-sized formulas, structured and random, with every engine, and fails if two disagree
 //! on the count, a marginal or the weight of a heaviest model.
 //!
-//!     cargo bench --bench differential -- [--projected] [FORMULAS [FOLDER]]
+//!     cargo bench --bench differential -- [--projected] [--threads] [FORMULAS [FOLDER]]
 //!
 //! With `--projected`, every formula hides variables and meets each method that is made for that.
+//! With `--threads`, every count runs on several.
 //! With a folder, every tenth formula is saved there beside its count, for other counters to check.
 
 use std::collections::BTreeMap;
@@ -12,6 +13,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use dpcount::cubes::{Cubes, Journal, Record};
 use dpcount::{Answer, Count, Engine, Options, Problem, Weight, count};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -24,6 +26,11 @@ const FAMILIES: [fn(&mut Rng) -> Clauses; 10] =
     [random, banded, bridged, circuit, colouring, network, matching, parities, supports, codes];
 
 type Configuration = (&'static str, fn(&mut Options));
+
+/// The configuration that sums over cubes, and their number.
+const IN_CUBES: &str = "in cubes";
+const CUBES: usize = 6;
+const THREADS: usize = 3;
 
 /// Each changes the default options. Some skip simplification, so that no stage is shared by all.
 const CONFIGURATIONS: &[Configuration] = &[
@@ -39,6 +46,7 @@ const CONFIGURATIONS: &[Configuration] = &[
     ("slices, exact", |options| {
         (options.engine, options.forced.slices, options.exact) = (Engine::Dense, true, true)
     }),
+    (IN_CUBES, |_| {}),
     ("exact", |options| options.exact = true),
     ("clausal", |options| options.forced.clausal = true),
     ("clausal, exact", |options| (options.forced.clausal, options.exact) = (true, true)),
@@ -318,6 +326,7 @@ fn false_model(problem: &Problem, answer: &Answer) -> Result<Option<String>, dpc
 fn answers(
     problem: &Problem,
     is_projected: bool,
+    threads: usize,
     rng: &mut Rng,
 ) -> Result<Vec<(&'static str, Answer)>, dpcount::Error> {
     let (marginals, mpe) = (rng.random_bool(SHARE_ASKED), rng.random_bool(SHARE_ASKED));
@@ -327,16 +336,37 @@ fn answers(
     for (place, &(name, configure)) in forced.iter().chain(drawn).enumerate() {
         let mut options = Options::default();
         options.simplify = place >= forced.len() || rng.random();
-        (options.threads, options.timeout, options.memory) = (Some(1), Some(TIMEOUT), Some(MEMORY));
+        (options.threads, options.timeout, options.memory) =
+            (Some(threads), Some(TIMEOUT), Some(MEMORY));
         (options.marginals, options.mpe) = (marginals, mpe);
         configure(&mut options);
-        match count(problem, &options) {
+        match if name == IN_CUBES { in_cubes(problem, &options) } else { count(problem, &options) }
+        {
             Ok(answer) => answers.push((name, answer)),
             Err(dpcount::Error::Stopped(_)) => {}
             Err(error) => return Err(error),
         }
     }
     Ok(answers)
+}
+
+struct Unrecorded;
+
+impl Journal for Unrecorded {
+    type Error = dpcount::Error;
+
+    fn write(&mut self, _: &Record) -> Result<(), dpcount::Error> {
+        Ok(())
+    }
+}
+
+fn in_cubes(problem: &Problem, options: &Options) -> Result<Answer, dpcount::Error> {
+    let mut cubes = Cubes::new(problem, options)?;
+    let dealt = cubes.divide(CUBES, &mut Unrecorded)?;
+    cubes.count(&dealt, TIMEOUT, &mut Unrecorded)?;
+    let mut answer = cubes.answer().expect("every cube is counted");
+    answer.method = IN_CUBES.into();
+    Ok(answer)
 }
 
 fn faults(problem: &Problem, answers: &[(&str, Answer)]) -> Result<Vec<String>, dpcount::Error> {
@@ -355,13 +385,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (flags, arguments): (Vec<String>, Vec<String>) =
         std::env::args().skip(1).partition(|argument| argument.starts_with("--"));
     let is_projected = flags.iter().any(|flag| flag == "--projected");
+    let threads = if flags.iter().any(|flag| flag == "--threads") { THREADS } else { 1 };
     let formulas: u64 = arguments.first().map_or(Ok(10_000), |text| text.parse())?;
     let (mut compared, mut with_marginals, mut with_mpe, mut disagreements) = (0, 0, 0, 0);
     let (mut runs, mut methods) = (BTreeMap::<&str, u64>::new(), BTreeMap::<String, u64>::new());
     for seed in 0.. {
         let rng = &mut Rng::seed_from_u64(seed);
         let problem = problem(seed, is_projected, rng)?;
-        let answers = answers(&problem, is_projected, rng)?;
+        let answers = answers(&problem, is_projected, threads, rng)?;
         let [(_, first), _, ..] = &answers[..] else { continue };
         for fault in faults(&problem, &answers)? {
             println!("seed {seed}: {fault}");

@@ -3,7 +3,9 @@
 //! One thread runs the main line, and the others are *helpers*. A helper does the main line's parallel
 //! work first, and otherwise a slice of a [`Sideline`].
 
+use std::any::Any;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError, RwLock};
 use std::time::{Duration, Instant};
@@ -55,6 +57,8 @@ pub(super) struct Helpers {
     is_over: Mutex<bool>,
     alarm: Condvar,
     has_panicked: AtomicBool,
+    /// That of a spawned job.
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 type Slot = RwLock<Option<Arc<dyn Sideline>>>;
@@ -79,8 +83,9 @@ pub(crate) fn with_helpers<T>(limits: &Limits, main_line: impl FnOnce(&Limits) -
         is_over: Mutex::new(false),
         alarm: Condvar::new(),
         has_panicked: AtomicBool::new(false),
+        panic: Mutex::new(None),
     });
-    rayon::in_place_scope(|scope| {
+    let outcome = rayon::in_place_scope(|scope| {
         let _dismissal = Dismissal(helpers);
         scope.spawn_broadcast(move |_, thread| {
             if thread.index() != main {
@@ -90,7 +95,8 @@ pub(crate) fn with_helpers<T>(limits: &Limits, main_line: impl FnOnce(&Limits) -
         // A thread that took up helping in the midst of the main line's work would never go back to that.
         rayon::broadcast(|_| ());
         main_line(&Limits { help: Help::Present(Arc::clone(helpers)), ..limits.clone() })
-    })
+    });
+    locked(&helpers.panic).take().map_or(outcome, |panic| resume_unwind(panic))
 }
 
 impl Limits {
@@ -120,6 +126,18 @@ impl Limits {
 
     fn clocks(&self) -> impl Iterator<Item = &Mutex<Stopwatch>> {
         self.helpers().into_iter().flat_map(|helpers| &helpers.clocks)
+    }
+
+    /// Leaves a job for any thread of the pool that runs out of the main line's.
+    pub fn spawn(&self, job: impl FnOnce() + Send + 'static) {
+        let Some(helpers) = self.helpers().cloned() else { return };
+        rayon::spawn(move || {
+            // Rayon would abort the process.
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(job)) {
+                *locked(&helpers.panic) = Some(panic);
+                helpers.has_panicked.store(true, Relaxed);
+            }
+        });
     }
 
     pub fn offer(&self, sideline: Arc<dyn Sideline>) -> Offer {
@@ -216,5 +234,32 @@ impl Help {
 impl fmt::Debug for Helpers {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Helpers").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::on_threads;
+
+    struct Faulty;
+
+    impl Sideline for Faulty {
+        fn help(&self, _: Need) -> bool {
+            panic!("on purpose")
+        }
+    }
+
+    #[test]
+    fn a_panic_of_a_helper_ends_the_main_line_and_reaches_its_caller() {
+        for is_spawned in [false, true] {
+            let endless = |limits: &Limits| {
+                let _offer = (!is_spawned).then(|| limits.offer(Arc::new(Faulty)));
+                limits.spawn(move || assert!(!is_spawned, "on purpose"));
+                while limits.check().is_ok() {}
+            };
+            let run = || on_threads(Some(3), || with_helpers(&Limits::default(), endless));
+            assert!(catch_unwind(AssertUnwindSafe(run)).is_err());
+        }
     }
 }

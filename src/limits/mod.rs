@@ -195,20 +195,26 @@ pub(crate) struct Reservation {
 }
 
 impl Reservation {
-    /// A claim of the same size, for a copy that only saves time. So it must leave half of the budget.
+    /// A claim of the same size, for a copy that only saves time.
     pub fn duplicate(&self) -> Result<Self, Stop> {
-        let mut copy =
-            Self { bytes: 0, memory: self.memory / 2, reserved: Arc::clone(&self.reserved) };
-        copy.resize(self.bytes)?;
-        copy.memory = self.memory;
-        Ok(copy)
+        let mut copy = Self { bytes: 0, memory: self.memory, reserved: Arc::clone(&self.reserved) };
+        copy.resize_sparingly(self.bytes).map(|()| copy)
+    }
+
+    /// Like [`resize`](Self::resize), for what only saves time. So it must leave half of the budget.
+    pub fn resize_sparingly(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.resize_within(bytes, self.memory / 2)
     }
 
     /// Changes the claim to `bytes`, or leaves it as it was and fails.
     pub fn resize(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.resize_within(bytes, self.memory)
+    }
+
+    fn resize_within(&mut self, bytes: usize, budget: usize) -> Result<(), Stop> {
         let swap = |total: usize| {
             let total = (total - self.bytes).checked_add(bytes)?;
-            (total <= self.memory).then_some(total)
+            (total <= budget).then_some(total)
         };
         let swapped = self.reserved.fetch_update(Relaxed, Relaxed, swap);
         swapped.map_err(|_| Stop::Memory)?;

@@ -37,15 +37,15 @@ struct Contender<N> {
     /// What starting it takes, at a guess.
     start: f64,
     /// Nothing before its first turn.
-    run: Option<Run<N>>,
+    attempt: Option<Attempt<N>>,
     record: Record,
     /// Its time when it next gives a lower bound.
     next_bound: f64,
 }
 
 /// Dropping it calls off the slices that threads have borrowed.
-struct Run<N> {
-    /// Nothing while a thread starts it.
+struct Attempt<N> {
+    /// Nothing while a thread starts it, or it is halted.
     team: Option<Arc<dyn Teamwork<N>>>,
     cancel: Cancel,
 }
@@ -76,7 +76,7 @@ impl<N: Number> Field<N> {
         let contender = |&pace: &Pace| Contender {
             pace,
             start: pace.start(entry.formula.shape()).as_nanos(),
-            run: None,
+            attempt: None,
             record: Record::after(0.0),
             next_bound: 0.0,
         };
@@ -100,7 +100,7 @@ impl<N: Number> Field<N> {
     pub fn leader(&self) -> (Standing, usize) {
         let left = |contender: &Contender<N>| contender.record.standing.left;
         let leader = self.contenders.iter().min_by(|a, b| left(a).total_cmp(&left(b)));
-        let team = leader.and_then(|leader| leader.run.as_ref()?.team.as_ref());
+        let team = leader.and_then(|leader| leader.attempt.as_ref()?.team.as_ref());
         let standing = leader.map_or(Record::after(0.0).standing, |it| it.record.standing);
         (standing, team.map_or(1, |team| team.workers()))
     }
@@ -121,7 +121,7 @@ impl<N: Number> Field<N> {
     /// Whether the contender is owed more than `least`, and enough to start if it has not.
     pub fn owes(&self, method: Method, main_line: Standing, least: f64) -> bool {
         self.debts(main_line).any(|(contender, owed)| {
-            let is_new = contender.run.is_none();
+            let is_new = contender.attempt.is_none();
             contender.pace.method == method
                 && owed > if is_new { contender.start.max(SHORTEST_TURN) } else { least }
         })
@@ -144,19 +144,18 @@ impl<N: Number> Field<N> {
     /// Nothing if it has left, or another thread is starting it.
     pub fn lend(&mut self, method: Method) -> Option<Loan<N>> {
         let contender = self.contenders.iter_mut().find(|it| it.pace.method == method)?;
-        let subject = match &contender.run {
-            Some(run) => Subject::Begun(run.team.clone()?),
+        let subject = match &contender.attempt {
+            Some(attempt) => Subject::Begun(attempt.team.clone()?),
             None => Subject::New(self.entry.clone()?, self.setup.clone()),
         };
-        let new = || Run { team: None, cancel: Cancel::default() };
-        let run = contender.run.get_or_insert_with(new);
+        let attempt = contender.attempt.get_or_insert_with(Attempt::new);
         let limits = match contender.pace.is_last_resort() {
             true => self.limits.aside(),
             false => self
                 .account
                 .holding(self.most_bytes.min(self.account.reserved() + self.limits.available())),
         };
-        let cancel = run.cancel.clone();
+        let cancel = attempt.cancel.clone();
         Some(Loan {
             method,
             subject,
@@ -190,8 +189,9 @@ impl<N: Number> Field<N> {
         Ok(())
     }
 
-    pub fn settle_memory(&mut self) {
-        if self.memory.resize(self.account.reserved()).is_err() {
+    fn settle_memory(&mut self) {
+        let held = if self.contenders.is_empty() { 0 } else { self.account.reserved() };
+        if self.memory.resize(held).is_err() {
             self.contenders.retain(|contender| contender.pace.is_last_resort());
             let _only_shrinks = self.memory.resize(0);
         }
@@ -207,18 +207,26 @@ impl<N: Number> Field<N> {
         is_cheaper
     }
 
-    /// Gives their teams, which other threads may still be working for.
-    pub fn restart(&mut self, is_chosen: impl Fn(Method) -> bool) -> Vec<Arc<dyn Teamwork<N>>> {
+    /// Gives their teams, which other threads may still be working for. Nobody can borrow them until
+    /// they [`restart`](Self::restart).
+    pub fn halt(&mut self, is_chosen: impl Fn(Method) -> bool) -> Vec<Arc<dyn Teamwork<N>>> {
         let chosen = self.contenders.iter_mut().filter(|it| is_chosen(it.pace.method));
-        let restart = |contender: &mut Contender<N>| {
+        chosen
+            .filter_map(|contender| contender.attempt.replace(Attempt::new())?.team.take())
+            .collect()
+    }
+
+    pub fn restart(&mut self, is_chosen: impl Fn(Method) -> bool) {
+        for contender in self.contenders.iter_mut().filter(|it| is_chosen(it.pace.method)) {
+            contender.attempt = None;
             contender.record = Record::after(contender.record.standing.spent);
-            contender.run.take()?.team.take()
-        };
-        chosen.filter_map(restart).collect()
+        }
+        self.settle_memory();
     }
 
     pub fn call_off(&mut self) {
-        self.contenders.clear();
+        (self.contenders, self.entry) = (Vec::new(), None);
+        let _only_shrinks = self.memory.resize(0);
     }
 }
 
@@ -229,11 +237,17 @@ impl<N: Number> Contender<N> {
             limits.prove(team.lower_bound().log10());
             self.next_bound = BOUND_GROWTH * self.record.standing.spent;
         }
-        self.run.as_mut().expect("it has not been called off").team = Some(team);
+        self.attempt.as_mut().expect("it has not been called off").team = Some(team);
     }
 }
 
-impl<N> Drop for Run<N> {
+impl<N> Attempt<N> {
+    fn new() -> Self {
+        Self { team: None, cancel: Cancel::default() }
+    }
+}
+
+impl<N> Drop for Attempt<N> {
     fn drop(&mut self) {
         self.cancel.cancel();
     }

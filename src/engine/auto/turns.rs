@@ -30,8 +30,9 @@ pub(super) struct Turns<N> {
     balance: Mutex<f64>,
     /// When to look next whether a turn is due, from the start.
     next_look: AtomicU64,
-    /// The jobs in the pool that would pay a slice, and their way to this.
+    /// How many jobs wait in the pool that would each pay a slice.
     invitations: AtomicUsize,
+    /// For those jobs, which may outlast the race.
     itself: Weak<Self>,
 }
 
@@ -83,15 +84,15 @@ impl<N: Number> Turns<N> {
         self.settle(Standing { spent: self.main_line().spent + GRACE, left: f64::INFINITY })
     }
 
-    /// Returns once their memory is free.
+    /// They start again only once their teams' memory is free.
     pub fn restart(&self, is_chosen: impl Fn(Method) -> bool) {
-        let teams = self.field().restart(is_chosen);
+        let teams = self.field().halt(&is_chosen);
         for team in teams {
             while Arc::strong_count(&team) > 1 {
                 std::thread::sleep(WAIT);
             }
         }
-        self.field().settle_memory();
+        self.field().restart(is_chosen);
     }
 
     /// Pays the contenders in full, and waits for those that helpers have.
@@ -147,7 +148,7 @@ impl<N: Number> Turns<N> {
             && self.invitations.fetch_update(Relaxed, Relaxed, one_more).is_ok()
         {
             let itself = self.itself.clone();
-            rayon::spawn(move || {
+            self.limits.spawn(move || {
                 if let Some(turns) = itself.upgrade() {
                     turns.invitations.fetch_sub(1, Relaxed);
                     let _met_again_at_the_next_poll = turns.accept(method);

@@ -120,9 +120,9 @@ impl<N: Value> Cache<N> {
         self.clock.0 += 1;
         self.bytes += self.bytes_of(self.entries.len() - 1);
         if !self.make_room() {
-            self.evict(limits)
+            self.evict(limits).inspect_err(|_| self.clear())
         } else if 2 * self.entries.len() > self.slots.len() {
-            self.reindex(limits)
+            self.reindex(limits).inspect_err(|_| self.clear())
         } else {
             self.index(self.entries.len() - 1);
             Ok(())
@@ -147,10 +147,16 @@ impl<N: Value> Cache<N> {
     /// Halves the cache for good and gives the memory back. Says whether there was any to give.
     pub fn shrink(&mut self, limits: &Limits) -> Result<bool, Stop> {
         let held = self.reserved;
-        self.evict(limits)?;
+        self.evict(limits).inspect_err(|_| self.clear())?;
         (self.budget, self.reserved) = (held / 2, self.bytes);
         self.memory.resize(self.reserved)?;
         Ok(self.reserved < held)
+    }
+
+    /// A stop leaves the entries in disorder, and other threads may yet look at them.
+    fn clear(&mut self) {
+        self.slots = vec![Slot::default(); FEWEST_SLOTS];
+        (self.entries, self.keys, self.bytes) = (Vec::new(), Vec::new(), 0);
     }
 
     #[inline]
@@ -261,4 +267,23 @@ pub(super) fn make_way(
 
 fn poll(index: usize, limits: &Limits) -> Result<(), Stop> {
     if index % (1 << 16) == (1 << 16) - 1 { limits.check() } else { Ok(()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::{Cancel, Progress};
+    use crate::number::Int;
+
+    #[test]
+    fn a_stop_in_the_midst_of_an_eviction_leaves_a_cache_that_works() {
+        let (limits, cancel) = (&Limits::default(), Cancel::default());
+        let mut cache = Cache::new(usize::MAX, limits).unwrap();
+        (0..70_000).for_each(|key| cache.insert(&[key], Int::from(key), limits).unwrap());
+        cancel.cancel();
+        let stopped = Limits::new(None, None, cancel, Progress::default());
+        assert_eq!(cache.shrink(&stopped), Err(Stop::Cancelled));
+        cache.insert(&[7], Int::from(7), limits).unwrap();
+        assert_eq!((cache.entries.len(), cache.get(&[7])), (1, Some(&Int::from(7))));
+    }
 }

@@ -83,6 +83,10 @@ impl Checker {
         checker
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.states[..])
+    }
+
     /// Makes `child` the state in which `literal` holds too, and tells whether it has a solution if
     /// propagation or the witness shows that.
     pub fn assume(&mut self, child: &mut [Page], state: &[Page], literal: Lit) -> Outcome {

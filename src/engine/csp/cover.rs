@@ -43,7 +43,7 @@ impl Cover {
 
     pub fn copy_from(&mut self, other: &Self) -> Result<(), Stop> {
         if other.nodes.len() > self.nodes.capacity() {
-            self.memory.resize(size_of_val(&other.nodes[..]))?;
+            self.memory.resize_sparingly(size_of_val(&other.nodes[..]))?;
             self.nodes.reserve_exact(other.nodes.len() - self.nodes.len());
         }
         self.nodes.clone_from(&other.nodes);

@@ -24,7 +24,7 @@ use self::page::{PAGE_BYTES, Page, Width};
 use self::walk::{End, Patience, Walker};
 use super::encode::{Hard, Implications, recode};
 use super::pausable::{Outlook, Pausable};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Reservation, Stop};
 use crate::lists::Lists;
 use crate::number::{Value, Wide};
 use crate::problem::{Formula, Lit, Var};
@@ -58,6 +58,8 @@ pub(crate) struct ForwardChecking<N> {
     tasks: Vec<Task>,
     /// The shares of the finished tasks.
     done: f64,
+    /// The memory of a colleague's states.
+    _copy: Option<Reservation>,
 }
 
 impl<N: Value> ForwardChecking<N> {
@@ -111,7 +113,7 @@ impl<N: Value> ForwardChecking<N> {
         let tasks = Vec::from_iter(is_open.then_some(Task { state, share: 1.0 }));
         let shown = shown.into_iter().map(|var| (var, weights[var.index()].clone())).collect();
         let walker = Walker::new(shown, constant, patience, limits)?;
-        Ok(Some(Self { checker, walker, tasks, done: 0.0 }))
+        Ok(Some(Self { checker, walker, tasks, done: 0.0, _copy: None }))
     }
 
     fn split(&mut self, task: Task) {

@@ -128,6 +128,10 @@ impl<N: Value> Walker<N> {
         Ok(end.unwrap_or(End::Paused))
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.states[..])
+    }
+
     /// How much of the walk in hand is done.
     pub fn fraction_done(&self) -> f64 {
         let branches = self.frames.iter().filter(|frame| !frame.is_forced);

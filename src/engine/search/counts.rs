@@ -16,8 +16,6 @@ pub(super) struct Counts<N> {
     own_budget: usize,
     /// Nothing on one thread.
     shared: Option<Arc<SharedCache<N>>>,
-    /// Whether no part waits above the task in hand.
-    is_sure: bool,
     /// The own entries from here on depend on a branch that is no longer this worker's to close.
     doubt: Option<Mark>,
     work: Work,
@@ -46,20 +44,15 @@ impl<N: Value> Counts<N> {
         limits: &Limits,
     ) -> Result<Self, Stop> {
         let own = Cache::new(own_budget, limits)?;
-        Ok(Self { own, own_budget, shared, is_sure: true, doubt: None, work: Work::ZERO })
+        Ok(Self { own, own_budget, shared, doubt: None, work: Work::ZERO })
     }
 
     pub fn work(&self) -> Work {
         self.work + self.own.work
     }
 
-    pub fn is_sure(&self) -> bool {
-        self.is_sure
-    }
-
-    /// Where a count goes that has no part waiting beside it within the task.
-    pub fn for_sure(&self) -> Option<&Arc<SharedCache<N>>> {
-        self.shared.as_ref().filter(|_| self.is_sure)
+    pub fn shared(&self) -> Option<&Arc<SharedCache<N>>> {
+        self.shared.as_ref()
     }
 
     #[inline]
@@ -68,15 +61,14 @@ impl<N: Value> Counts<N> {
         own.or_else(|| self.shared.as_ref()?.get(key, &mut self.work))
     }
 
-    /// `is_last` says that no part of the task waits.
     pub fn insert(
         &mut self,
         key: &[u64],
         count: N,
-        is_last: bool,
+        is_sure: bool,
         limits: &Limits,
     ) -> Result<(), Stop> {
-        match self.for_sure().filter(|_| is_last) {
+        match self.shared().filter(|_| is_sure) {
             Some(shared) => shared.insert(key, count, limits),
             None => self.own.insert(key, count, limits),
         }
@@ -95,19 +87,14 @@ impl<N: Value> Counts<N> {
         Ok(self.own.shrink(limits)? || shared)
     }
 
-    pub fn begin_task(&mut self, is_sure: bool) {
-        (self.is_sure, self.doubt) = (is_sure, (!is_sure).then(|| self.mark()));
-    }
-
-    /// Gives up a branch that began at `mark` and has several parts, of which some may still wait.
-    pub fn give_up_branch(&mut self, mark: Mark, has_waiting_parts: bool) {
+    /// Gives up a branch that began at `mark`, and whose other parts have been counted.
+    pub fn give_up_branch(&mut self, mark: Mark) {
         self.doubt.get_or_insert(mark);
-        self.is_sure &= !has_waiting_parts;
     }
 
-    /// A sure count other than zero shows that every part above it has a model.
+    /// A count other than zero shows that the last part of each such branch has a model.
     pub fn end_task(&mut self, count: &N) {
-        if let Some(mark) = self.doubt.take().filter(|_| !self.is_sure || count.is_zero()) {
+        if let Some(mark) = self.doubt.take().filter(|_| count.is_zero()) {
             self.take_back(mark);
         }
     }

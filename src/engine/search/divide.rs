@@ -1,8 +1,11 @@
-//! Gives the first frame's other branch and parts to colleagues, each of which has its own solver.
+//! Gives the first frame's other branch to a colleague, which has its own solver.
+//!
+//! A frame is divided only while no part waits beside the one in hand. Otherwise no count below it could
+//! be shared, and each colleague would count the same components again.
 
 use std::sync::Arc;
 
-use super::split::{Component, Splitter};
+use super::split::Splitter;
 use super::{Frame, Search};
 use crate::engine::chunks::Chunk;
 use crate::engine::team::{Divisible, Division, Memo, Piece};
@@ -14,49 +17,42 @@ use crate::problem::Lit;
 pub(crate) struct Task {
     nodes: Vec<Chunk>,
     literals: Vec<Lit>,
-    /// As [`counts`](super::counts) has it.
-    is_sure: bool,
 }
 
 impl<N: Value> Divisible<N> for Search<N> {
     type Task = Task;
 
     fn divide(&mut self) -> Option<Division<N, Task>> {
-        let kept = self.frames.get(1).filter(|_| self.restarts.are_over())?;
-        let (end, kept_variables) = (kept.start, kept.component.variables);
+        let is_fit = |kept: &&Frame<N>| self.restarts.are_over() && kept.start.parts == 0;
+        let kept = self.frames.get(1).filter(is_fit)?;
+        let (factors, kept_variables) = (kept.start.factors, kept.component.variables);
         let frame = self.frames.remove(0);
         let is_halved = frame.literal.is_some() && !frame.first.as_ref().is_some_and(N::is_zero);
         let share = if is_halved { 0.5 } else { 1.0 };
-        let share_of = |variables: usize| share * variables as f64 / frame.variables as f64;
-
-        let is_sure = self.cache.is_sure();
         let second = frame.literal.filter(|_| frame.first.is_none()).map(|literal| {
-            let mut task = self.task(&frame.component, frame.start.trail, is_sure);
-            task.literals.push(!literal);
-            Piece { task, size: share }
+            let nodes = self.splitter.nodes(&frame.component).to_vec();
+            let literals = [&self.solver.trail()[..frame.start.trail], &[!literal]].concat();
+            Piece { task: Task { nodes, literals }, size: share }
         });
-        let part = |(place, part): (usize, &Component)| Piece {
-            task: self.task(part, end.trail, is_sure && place == 0),
-            size: share_of(part.variables),
-        };
-        let parts = Vec::from_iter(self.parts[..end.parts].iter().enumerate().map(part));
-        let (memo, kept) = (self.memo(&frame), share_of(kept_variables));
-        if frame.unproven > 1 || !parts.is_empty() {
-            self.cache.give_up_branch(frame.mark, !parts.is_empty());
+        if frame.unproven > 1 {
+            self.cache.give_up_branch(frame.mark);
         }
-
-        let factor = N::product(self.factors.drain(..end.factors).collect());
-        self.parts.drain(..end.parts);
-        for Frame { start, .. } in &mut self.frames {
-            (start.parts, start.factors) = (start.parts - end.parts, start.factors - end.factors);
-        }
-        let (closed, branches) = (frame.first.unwrap_or_else(N::zero), Vec::from_iter(second));
-        Some(Division { closed, branches, repeats: Vec::new(), factor, parts, kept, memo })
+        self.frames.iter_mut().for_each(|below| below.start.factors -= factors);
+        Some(Division {
+            branches: Vec::from_iter(second),
+            repeats: Vec::new(),
+            factor: N::product(self.factors.drain(..factors).collect()),
+            parts: Vec::new(),
+            kept: share * kept_variables as f64 / frame.variables as f64,
+            memo: self.memo(&frame),
+            closed: frame.first.unwrap_or_else(N::zero),
+        })
     }
 
     fn colleague(&self, limits: &Limits) -> Result<Self, Stop> {
         Ok(Self {
             memory: self.memory.duplicate()?,
+            _copy: Some(self.graph.memory.duplicate()?),
             graph: Arc::clone(&self.graph),
             solver: self.solver.clone(),
             splitter: Splitter::new(&self.graph).0,
@@ -72,11 +68,10 @@ impl<N: Value> Divisible<N> for Search<N> {
         })
     }
 
-    fn assign(&mut self, Task { nodes, literals, is_sure }: Task) {
+    fn assign(&mut self, Task { nodes, literals }: Task) {
         self.frames.clear();
         self.parts.clear();
         self.factors.clear();
-        self.cache.begin_task(is_sure);
         let component = self.splitter.restart_with(&self.graph, nodes);
         let is_consistent = self.solver.decide_only(literals);
         self.push_frame(component, None);
@@ -86,13 +81,8 @@ impl<N: Value> Divisible<N> for Search<N> {
 }
 
 impl<N: Value> Search<N> {
-    fn task(&self, component: &Component, trail: usize, is_sure: bool) -> Task {
-        let nodes = self.splitter.nodes(component).to_vec();
-        Task { nodes, literals: self.solver.trail()[..trail].to_vec(), is_sure }
-    }
-
     fn memo(&mut self, frame: &Frame<N>) -> Option<Memo<N>> {
-        let shared = Arc::clone(frame.literal.and(self.cache.for_sure())?);
+        let shared = Arc::clone(frame.literal.and(self.cache.shared())?);
         let key = self.key.of(self.splitter.nodes(&frame.component).iter().copied()).to_vec();
         Some(Box::new(move |count, limits| shared.insert(&key, count.clone(), limits)))
     }

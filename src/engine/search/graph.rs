@@ -31,7 +31,8 @@ pub(super) struct Graph<N> {
     pub separable: Vec<u64>,
     /// By literal: whether its weight is other than one.
     pub weighted: Vec<bool>,
-    _memory: Reservation,
+    /// It covers the solver and the splitter too.
+    pub memory: Reservation,
 }
 
 impl<N: Value> Graph<N> {
@@ -94,7 +95,7 @@ impl<N: Value> Graph<N> {
             alone,
             weighted: weights.map(|weight| !weight.is_one()).collect(),
             variables,
-            _memory: encoding.memory,
+            memory: encoding.memory,
         };
         Ok((graph, solver))
     }

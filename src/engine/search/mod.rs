@@ -112,6 +112,8 @@ pub(crate) struct Search<N> {
     factors: Vec<N>,
     /// The memory of the stacks and the learnt clauses.
     memory: Reservation,
+    /// That of a colleague's solver and splitter.
+    _copy: Option<Reservation>,
 }
 
 impl<N: Value> Search<N> {
@@ -142,6 +144,7 @@ impl<N: Value> Search<N> {
             parts: Vec::new(),
             factors: Vec::new(),
             memory: limits.reserve(0)?,
+            _copy: None,
         };
         search.push_frame(whole, None);
         if constant.is_zero() || search.solver.is_refuted() {

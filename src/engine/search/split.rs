@@ -164,7 +164,8 @@ impl Splitter {
     fn remove<N: Value>(&mut self, graph: &Graph<N>, assigned: &[Lit], factors: &mut Vec<N>) {
         let removed = &mut self.floods[RIVAL];
         removed.clear();
-        for &literal in assigned {
+        // The solver has one more variable, whose number may be that of a clause node.
+        for &literal in assigned.iter().filter(|it| it.var().index() < graph.variables.len()) {
             let var = Chunk::of(literal.var().index());
             // A learnt clause can set a variable of another component.
             if removed.take(var, &mut self.words[var.word]) != 0 {

@@ -231,6 +231,19 @@ fn agrees_with_backtracking_near_the_threshold() {
     }
 }
 
+/// The solver's extra variable then has the number of the first clause node.
+#[test]
+fn divides_a_formula_whose_variables_fill_their_words() {
+    for (seed, length) in (0..24).zip([2, 3].into_iter().cycle()) {
+        let window =
+            |first| (first..first + length).map(|var| Var::new(var).literal(true)).collect();
+        let formula = cnf(vec![[Int::ONE; 2]; 64], &Vec::from_iter((0..=64 - length).map(window)));
+        let mut search = start(&formula, Settings::default(), &Limits::default());
+        search.cache = Counts::among(2, usize::MAX, &Limits::default()).unwrap();
+        assert_eq!(finish_in_pieces(search, seed), count(&formula, Settings::default()));
+    }
+}
+
 #[test]
 fn a_long_clause_takes_one_step() {
     let length = 3000;

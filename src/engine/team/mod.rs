@@ -28,13 +28,13 @@ use crate::work::Work;
 /// The work between two looks at the clock.
 pub(crate) const SLICE: Work = Work::micros(500);
 /// The jobs that are kept ready for each worker, so that none has to wait for the end of a slice.
-const STOCK: usize = 2;
+const READY_JOBS: usize = 2;
 /// The nanoseconds of counting before a count is divided.
 const LEAST_DIVIDED: f64 = 2e6;
 /// No more is divided while that, and starting on pieces, has taken over this share of the time.
 const MOST_OVERHEAD: f64 = 0.1;
 
-/// A [`Team`] of any method. After an error it cannot go on.
+/// A [`Team`] of any method. After an error it will never come to a count.
 pub(crate) trait Teamwork<N>: Send + Sync {
     /// Counts on for about `work`, if a worker is free and has something to do.
     fn work(&self, work: Work, limits: &Limits) -> Result<Turn<N>, Stop>;
@@ -67,7 +67,8 @@ pub(crate) struct Team<N, W: Divisible<N>> {
 
 struct State<N, W: Divisible<N>> {
     roster: Roster<N, W>,
-    most_workers: usize,
+    /// How many more workers it may take on.
+    vacancies: usize,
     /// Whether a thread has been turned away since the last colleague came.
     is_short: bool,
     /// The nanoseconds of all shifts, and of their part that one worker would not have needed.
@@ -77,8 +78,9 @@ struct State<N, W: Divisible<N>> {
 
 impl<N: Value, W: Divisible<N>> Team<N, W> {
     pub fn new(worker: W, limits: &Limits) -> Self {
-        let (width, roster, most_workers) = (worker.width(), Roster::new(worker), limits.threads());
-        let state = State { roster, most_workers, is_short: false, spent: 0.0, overhead: 0.0 };
+        let (width, roster, vacancies) =
+            (worker.width(), Roster::new(worker), limits.threads() - 1);
+        let state = State { roster, vacancies, is_short: false, spent: 0.0, overhead: 0.0 };
         Self { state: Mutex::new(state), width }
     }
 
@@ -120,7 +122,7 @@ impl<N: Value, W: Divisible<N>> Team<N, W> {
             let mut state = self.state();
             match colleague {
                 Some(colleague) => state.roster.hire(colleague),
-                None => state.most_workers = state.roster.workers(),
+                None => state.vacancies = 0,
             }
         }
         Ok(())
@@ -129,21 +131,22 @@ impl<N: Value, W: Divisible<N>> Team<N, W> {
 
 impl<N: Value, W: Divisible<N>> State<N, W> {
     fn lacks_worker(&self) -> bool {
-        self.is_short && self.roster.workers() < self.most_workers
+        self.is_short && self.vacancies > 0
     }
 
     fn wants_jobs(&self) -> bool {
         (self.roster.workers() > 1 || self.lacks_worker())
-            && self.roster.ready_jobs() < STOCK * self.roster.workers()
+            && self.roster.ready_jobs() < READY_JOBS * self.roster.workers()
             && self.spent >= LEAST_DIVIDED
             && self.overhead <= MOST_OVERHEAD * self.spent
     }
 
-    /// It says so to one thread only.
+    /// If so, the caller must make one.
     fn takes_on_colleague(&mut self) -> bool {
         let roster = &self.roster;
         let is_needed = self.lacks_worker() && roster.ready_jobs() > 0 && !roster.has_idle_worker();
         self.is_short &= !is_needed;
+        self.vacancies -= usize::from(is_needed);
         is_needed
     }
 }

@@ -12,8 +12,9 @@ const BETWEEN_BOUNDS: Work = Work::millis(100);
 /// How long the calling thread waits when the helpers have all the work.
 const WAIT: Duration = Duration::from_micros(100);
 
-struct Run<N> {
+struct Solo<N> {
     team: Arc<dyn Teamwork<N>>,
+    slice: Work,
     limits: Limits,
     outcome: Mutex<Option<Result<N, Stop>>>,
 }
@@ -36,16 +37,19 @@ pub(crate) fn advance<N: Send + 'static>(
     work: Work,
     limits: &Limits,
 ) -> Result<Option<N>, Stop> {
-    let run =
-        Arc::new(Run { team: Arc::clone(team), limits: limits.clone(), outcome: Mutex::new(None) });
+    // A pause undoes the decisions of a query, so one thread makes no more than it must.
+    let slice = if limits.threads() > 1 { SLICE } else { work };
+    let outcome = Mutex::new(None);
+    let run = Arc::new(Solo { team: Arc::clone(team), slice, limits: limits.clone(), outcome });
     let offer = limits.offer(run.clone());
     let mut done = Work::ZERO;
     while done < work && run.outcome().is_none() {
         if run.help(Need::Owed) {
-            done += SLICE;
+            done += slice;
         } else {
             limits.check()?;
             std::thread::sleep(WAIT);
+            done += Work::from_nanos(WAIT.as_nanos() as f64);
         }
     }
     drop(offer);
@@ -56,15 +60,15 @@ pub(crate) fn advance<N: Send + 'static>(
     Ok(outcome)
 }
 
-impl<N> Run<N> {
+impl<N> Solo<N> {
     fn outcome(&self) -> MutexGuard<'_, Option<Result<N, Stop>>> {
         locked(&self.outcome)
     }
 }
 
-impl<N: Send> Sideline for Run<N> {
+impl<N: Send> Sideline for Solo<N> {
     fn help(&self, _: Need) -> bool {
-        let outcome = match self.team.work(SLICE, &self.limits) {
+        let outcome = match self.team.work(self.slice, &self.limits) {
             Ok(Turn::Busy) => return false,
             Ok(Turn::Worked) => return true,
             Ok(Turn::Counted(count)) => Ok(count),
