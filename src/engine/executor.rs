@@ -7,10 +7,10 @@
 
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, locked};
 use crate::number::Value;
 use crate::plan::{JoinTree, Node, entries};
 use crate::problem::Formula;
@@ -85,7 +85,7 @@ struct Slot<F> {
 
 impl<F> Slot<F> {
     fn swap(&self, result: Option<F>) -> Option<F> {
-        let mut held = self.result.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut held = locked(&self.result);
         std::mem::replace(&mut *held, result.map(Box::new)).map(|result| *result)
     }
 }

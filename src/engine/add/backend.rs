@@ -1,6 +1,6 @@
 //! Diagrams as a back end of the executor, and as one half of a mixed run.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::DiagramSizes;
 use super::diagram::Diagram;
@@ -11,7 +11,7 @@ use super::order::Ranks;
 use super::product::Sweep;
 use super::weights::Weights;
 use crate::engine::executor::Backend;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, locked};
 use crate::number::Value;
 use crate::plan::Node;
 use crate::problem::{Formula, Var};
@@ -99,7 +99,7 @@ impl<'a, N: Value> Diagrams<'a, N> {
     }
 
     fn shared(&self) -> MutexGuard<'_, Shared> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.shared)
     }
 }
 

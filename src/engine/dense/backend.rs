@@ -2,12 +2,12 @@
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::bucket::{Eliminator, Workspace};
 use super::table::{DenseTable, Entry, Scope};
 use crate::engine::executor::Backend;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, locked};
 use crate::plan::{JoinTree, Node};
 use crate::problem::{Formula, Var};
 
@@ -155,7 +155,7 @@ impl<N: Entry> Backend<N> for Tables<'_, N> {
         for &factor in &node.factors {
             self.add_factor(&mut product, factor as usize);
         }
-        let workspaces = || self.workspaces.lock().unwrap_or_else(PoisonError::into_inner);
+        let workspaces = || locked(&self.workspaces);
         let mut workspace = workspaces().pop().unwrap_or_default();
         self.eliminate(node, &mut product, &mut workspace)?;
         workspaces().push(workspace);
