@@ -33,6 +33,7 @@ mod engine;
 mod count;
 
 pub mod generate;
+pub mod lift;
 pub mod network;
 
 pub mod format;

@@ -19,12 +19,15 @@ pub mod network;
 pub mod planning;
 pub mod shards;
 
+mod answer;
+
 mod checkpoint;
 mod convert;
 mod count;
 mod experiment;
 mod generate;
 mod infer;
+mod lift;
 mod manual;
 mod plan;
 
@@ -42,6 +45,7 @@ use crate::jobs;
 Examples:
   dpcount count formula.cnf
   dpcount infer network.bif --query mar
+  dpcount lift sentence.wfomcs --size V=1000
   dpcount generate --variables 50 --density 2 | dpcount count -"
 )]
 enum Command {
@@ -51,6 +55,7 @@ enum Command {
     Experiment(experiment::Arguments),
     Infer(infer::Arguments),
     Convert(convert::Arguments),
+    Lift(lift::Arguments),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -100,6 +105,7 @@ pub fn run() -> ExitCode {
         Command::Experiment(arguments) => experiment::run(arguments),
         Command::Infer(arguments) => infer::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Lift(arguments) => lift::run(arguments),
         Command::Completions(arguments) => manual::completions(arguments, Command::command()),
         Command::Man(arguments) => manual::man(arguments, Command::command()),
     };

@@ -47,6 +47,11 @@ impl Weight {
         Self(dashu_base::Abs::abs(self.0.clone()))
     }
 
+    /// The quotient by a divisor other than zero.
+    pub(crate) fn over(&self, divisor: &Self) -> Self {
+        Self(&self.0 / &divisor.0)
+    }
+
     pub(crate) fn is_integer(&self) -> bool {
         self.denominator().is_one()
     }

@@ -27,7 +27,7 @@ pub fn recognise(file: &str) -> Option<Format> {
         "mzn" | "fzn" | "wcsp" => CONSTRAINTS,
         "uvl" => FEATURES,
         "pl" | "problog" | "lp" => PROGRAM,
-        "mln" | "wfomcs" => FIRST_ORDER,
+        "mln" | "wfomcs" => Format::Read(Role::Sentence),
         "nnf" | "ddnnf" => NNF,
         "toml" => STUDY,
         "json" => JSON,

@@ -70,7 +70,6 @@ pub const SMTLIB: Format = other("an SMT-LIB script", ENCODE);
 pub const CONSTRAINTS: Format = other("a constraint problem (XCSP, MiniZinc or WCSP)", ENCODE);
 pub const FEATURES: Format = other("a feature model (FeatureIDE, SXFM or UVL)", ENCODE);
 pub const PROGRAM: Format = other("a logic program (ProbLog or ASP)", ENCODE);
-pub const FIRST_ORDER: Format = other("a first-order sentence (.mln or .wfomcs)", ENCODE);
 pub const NNF: Format = other("a compiled circuit (NNF)", UNCOMPILED);
 pub const SDD: Format = other("a sentential decision diagram (SDD) or its vtree", UNCOMPILED);
 pub const GRAPH: Format = other(

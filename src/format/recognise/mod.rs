@@ -19,6 +19,7 @@ pub enum Role {
     Network,
     Evidence,
     Plan,
+    Sentence,
 }
 
 impl Role {
@@ -28,6 +29,7 @@ impl Role {
             Self::Network => "a network",
             Self::Evidence => "evidence",
             Self::Plan => "a plan",
+            Self::Sentence => "a first-order sentence",
         }
     }
 
@@ -39,6 +41,7 @@ impl Role {
             }
             Self::Evidence => "pass it as in `dpcount infer NETWORK --evidence FILE`",
             Self::Plan => "pass it as in `dpcount count FORMULA --plan FILE`",
+            Self::Sentence => "count it with `dpcount lift FILE`",
         }
     }
 }

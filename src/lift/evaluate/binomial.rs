@@ -1,0 +1,52 @@
+//! Binomial coefficients. A sum asks for them in a row, so each is mostly one step from the last.
+
+use rustc_hash::FxHashMap;
+
+use super::Ring;
+use super::ball::{Ball, Balls};
+use crate::limits::Stop;
+use crate::number::{Int, Value};
+
+/// The rows whose place is remembered.
+const MAX_ROWS: usize = 256;
+
+#[derive(Default)]
+pub struct Binomials {
+    /// For each n, the last k that was asked for and its coefficient.
+    rows: FxHashMap<i64, (i64, Ball)>,
+}
+
+impl Binomials {
+    pub fn get(&mut self, n: i64, k: i64, balls: Balls) -> Result<Ball, Stop> {
+        if k < 0 || k > n {
+            return Ok(Ball::default());
+        }
+        if let Some(small) = small_binomial(n, k.min(n - k)) {
+            return Ok(balls.whole(small.into()));
+        }
+        let value = match self.rows.get(&n) {
+            Some((last, value)) if *last == k => return Ok(value.clone()),
+            Some((last, value)) if *last == k - 1 => next_binomial(balls, value, n, *last)?,
+            _ if n as usize > balls.most_bits / i64::BITS as usize => return Err(Stop::Memory),
+            _ => {
+                let product =
+                    |top: i64| Int::product((0..k.min(n - k)).map(|i| (top - i).into()).collect());
+                balls.whole(product(n) / product(k.min(n - k)))
+            }
+        };
+        if self.rows.len() == MAX_ROWS {
+            self.rows.clear();
+        }
+        self.rows.insert(n, (k, value.clone()));
+        Ok(value)
+    }
+}
+
+/// C(n, k + 1), given C(n, k).
+pub fn next_binomial(balls: Balls, value: &Ball, n: i64, k: i64) -> Result<Ball, Stop> {
+    Ok(balls.divided(balls.times(value, &Int::from(n - k).into())?, &(k + 1).into()))
+}
+
+fn small_binomial(n: i64, k: i64) -> Option<u64> {
+    (0..k as u64).try_fold(1_u64, |value, i| Some(value.checked_mul(n as u64 - i)? / (i + 1)))
+}
