@@ -85,4 +85,16 @@ impl Formula {
     pub fn exists(variables: Vec<usize>, body: Self, origin: Origin) -> Self {
         !Self::forall(variables, !body, origin)
     }
+
+    /// Visits the atoms and the equations.
+    pub fn for_each_leaf(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        match self {
+            Self::Atom(..) | Self::Equal(..) => visit(self),
+            Self::Not(body) | Self::Forall { body, .. } | Self::Count { body, .. } => {
+                body.for_each_leaf(visit)
+            }
+            Self::And(parts) => parts.iter_mut().for_each(|part| part.for_each_leaf(visit)),
+            Self::Iff(sides) => sides.iter_mut().for_each(|side| side.for_each_leaf(visit)),
+        }
+    }
 }

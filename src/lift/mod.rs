@@ -24,6 +24,7 @@ pub(crate) mod sentence;
 
 mod functions;
 mod normal;
+mod separate;
 
 mod cells;
 mod solve;

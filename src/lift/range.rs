@@ -59,7 +59,7 @@ pub struct Range {
 }
 
 impl Range {
-    pub const POSITIVE: Self = Self::outside(Set::ZERO);
+    pub const POSITIVE: Self = Self::outside(Set::at_most(0));
 
     pub const fn inside(set: Set) -> Self {
         Self { set, inside: true }

@@ -33,7 +33,7 @@ struct Parser {
 impl Parser {
     fn new(line: &str) -> Self {
         let mut line = line.replace("..", " \0 ").replace("<=", " ≤ ").replace("!=", " ≠ ");
-        for mark in "()[],:+-*/^=>".chars() {
+        for mark in "()[],:+-*/^=>!".chars() {
             line = line.replace(mark, &format!(" {mark} "));
         }
         let plain = |token: &str| token.replace('\0', "..").replace('≤', "<=").replace('≠', "!=");
@@ -53,7 +53,14 @@ impl Parser {
             [&["=", "!=", "<=", ">"], &["mod"], &["+", "-"], &["*", "/"], &["^"]];
         let binary = |mark, left, right| Expr::Binary(mark, Box::new([left, right]));
         let mut left = match level {
-            5 => return self.atom(),
+            5 => {
+                let atom = self.atom();
+                return if self.eat(&["!"]).is_some() {
+                    Expr::Call("!".into(), vec![atom])
+                } else {
+                    atom
+                };
+            }
             2 if self.tokens.last().unwrap() == "-" => Expr::Number(RBig::ZERO),
             _ => self.level(level + 1),
         };
@@ -209,6 +216,9 @@ impl Interpreter {
                 let arguments: Vec<i64> =
                     arguments.iter().map(|a| self.whole(a, names, memo)).collect();
                 match (&**name, &arguments[..]) {
+                    ("!", &[n]) => {
+                        constant((1..=n).map(RBig::from).fold(RBig::ONE, |all, i| all * i))
+                    }
                     ("min", _) => constant(*arguments.iter().min().unwrap()),
                     ("C", &[n, k]) if k < 0 || k > n => Value::new(),
                     ("C", &[n, k]) => constant(

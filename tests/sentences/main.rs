@@ -1,9 +1,12 @@
 //! First-order sentences: their readers, lifting, grounding and `dpcount lift`.
 
+mod command;
 mod interpreter;
 mod known;
+mod large;
 mod properties;
 mod random;
+mod reading;
 
 use dashu_ratio::RBig;
 use dpcount::lift::{self, Sentence};

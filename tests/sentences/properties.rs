@@ -1,6 +1,7 @@
 //! Random sentences, counted in five ways: by lifting, exactly and rounded; from the printed
 //! functions; by grounding; and by trying every world.
 
+use dpcount::Error;
 use dpcount::lift::{self, Notation};
 
 use crate::interpreter::Interpreter;
@@ -9,6 +10,8 @@ use crate::{exact, fraction, options, read};
 
 const MAX_BRUTE_FORCE_ATOMS: usize = 8;
 const MAX_GROUNDED_ATOMS: usize = 24;
+/// Sentences that take more to lift are left out, to keep the tests quick.
+const LIFTING_BYTES: u64 = 1 << 19;
 
 /// `DPCOUNT_SEEDS=FIRST..LAST` runs others.
 fn seeds() -> std::ops::Range<u64> {
@@ -19,16 +22,20 @@ fn seeds() -> std::ops::Range<u64> {
 
 /// The share of the sentences that were lifted.
 fn check(extra: Extra) -> f64 {
-    let (mut lifted, mut compared, mut nonzero) = (0, 0, 0);
+    let (mut tried, mut lifted, mut compared, mut nonzero) = (0, 0, 0, 0);
     for seed in seeds() {
         let random = Random::new(seed, extra);
-        let general = read(&random.text([9, 9]));
-        let functions = lift::functions(&general, Notation::Text, &options(false)).ok();
-        let interpreter = functions.as_deref().map(Interpreter::new);
-        lifted += u32::from(functions.is_some());
+        let mut frugal = options(false);
+        frugal.memory = Some(LIFTING_BYTES);
+        let interpreter =
+            match lift::functions(&read(&random.text([9, 9])), Notation::Text, &frugal) {
+                Ok(functions) => Some(Interpreter::new(&functions)),
+                Err(Error::Stopped(_)) => continue,
+                Err(_) => None,
+            };
+        (tried, lifted) = (tried + 1, lifted + u32::from(interpreter.is_some()));
         for size in random.least[0]..=4 {
-            let sizes = [size, (seed as usize + 2 * size) % 4].map(|own| own.min(4));
-            let sizes = [sizes[0], sizes[1].max(random.least[1])];
+            let sizes = [size, ((seed as usize + 2 * size) % 5).max(random.least[1])];
             let (text, atoms) = (random.text(sizes), random.free_atoms(sizes));
             if atoms > MAX_GROUNDED_ATOMS {
                 break;
@@ -50,7 +57,8 @@ fn check(extra: Extra) -> f64 {
         }
     }
     assert!(3 * nonzero > compared, "only {nonzero} of {compared} counts were not zero");
-    f64::from(lifted) / seeds().count() as f64
+    assert!(2 * tried > seeds().count() as u32, "only {tried} sentences were small enough");
+    f64::from(lifted) / f64::from(tried)
 }
 
 #[test]

@@ -239,13 +239,9 @@ fn renumber(formula: &mut Formula, numbers: &[usize]) {
             *constant = numbers[*constant];
         }
     };
-    match formula {
+    formula.for_each_leaf(&mut |leaf| match leaf {
         Formula::Atom(_, terms) => terms.iter_mut().for_each(term),
         Formula::Equal(left, right) => [left, right].into_iter().for_each(term),
-        Formula::Not(body) | Formula::Forall { body, .. } | Formula::Count { body, .. } => {
-            renumber(body, numbers)
-        }
-        Formula::And(parts) => parts.iter_mut().for_each(|part| renumber(part, numbers)),
-        Formula::Iff(sides) => sides.iter_mut().for_each(|side| renumber(side, numbers)),
-    }
+        _ => {}
+    });
 }

@@ -1,76 +1,66 @@
 //! Finds the cells: 1-types, merged by how they look, and split by what they demand.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::demand::{Demand, decompose};
 use super::factors::{Placement, factorise};
 use super::rules::{Counted, Rules};
 use super::tables::{Matrix, Profile, gains, matrix};
-use super::types::{Literals, OneType, one_types, seen_by_pairs};
-use super::{Cell, FactorTables, Kind, Look, Ordering, System, Weights};
+use super::tighten::tighten;
+use super::types::{classes, hidden_scale, seen_by_pairs};
+use super::{Cell, Class, FactorTables, Kind, Look, Ordering, System, Weights};
 use crate::lift::budget::Lifting;
 use crate::lift::functions::{Builder, Constant, Polynomial};
 use crate::lift::normal::{Atom, Constraint, Logic, X, Y};
-use crate::lift::range::Range;
-use crate::lift::sentence::Order;
-use crate::number::Weight;
+use crate::lift::sentence::{Cardinality, Order};
 
 impl System {
-    /// No predicate may be nullary.
+    /// No predicate may be nullary. The `tight` constraints may be used at the sentence's own sizes.
     pub fn new(
-        predicates: &[usize],
-        constraints: &[Constraint],
+        (predicates, constraints): (&[usize], &[Constraint]),
+        tight: &[&Cardinality],
         mut weights: Weights,
         logic: &mut Logic<'_>,
         builder: &mut Builder<'_>,
     ) -> Lifting<Self> {
-        let rules = Rules::new(predicates, constraints, &mut weights, logic)?;
+        let mut rules = Rules::new(predicates, constraints, &mut weights, logic)?;
         let is_binary = |predicate: &usize| logic.signatures[*predicate].len() == 2;
         let binary: Vec<usize> = rules.predicates.iter().copied().filter(is_binary).collect();
         let factors = factorise(&rules.pairs, &binary, logic)?;
+        tight
+            .iter()
+            .try_for_each(|cardinality| tighten(&mut rules, &factors, cardinality, logic))?;
         let seen = seen_by_pairs(&factors, logic);
-        let (classes, types) = one_types(&rules, &seen, &weights, logic)?;
-
-        let profile = |one_type: &OneType| -> Profile {
-            let mut literals = one_type.literals.clone();
-            literals.retain(|atom, _| seen.contains(atom));
-            (classes[one_type.class].domain, literals)
-        };
-        let mut profiles: Vec<Profile> = types.iter().map(profile).collect();
-        profiles.sort();
-        profiles.dedup();
-        let profile_of: Vec<usize> =
-            types.iter().map(|t| profiles.partition_point(|known| *known < profile(t))).collect();
+        let classes = classes(&rules, &seen, &weights, logic)?;
+        let profiles = classes.iter().flat_map(|(class, partials)| {
+            partials.iter().map(|partial| (class.domain, partial.literals.clone()))
+        });
+        let profiles = Vec::from_iter(profiles.collect::<BTreeSet<Profile>>());
 
         let order = ordering(&binary, logic);
         let placements = order.as_ref().map_or(vec![Placement::default()], placements);
-        let mut tables = Vec::new();
+        let (mut tables, polynomials) = (Vec::new(), &mut builder.polynomials);
         for factor in &factors {
-            let polynomials = &mut builder.polynomials;
-            let matrices = placements.iter().map(|&placement| {
-                matrix(factor, placement, &profiles, &weights, polynomials, logic)
-            });
-            let matrices = matrices.collect::<Lifting<_>>()?;
+            let matrix =
+                |&placement| matrix(factor, placement, &profiles, &weights, polynomials, logic);
+            let matrices = placements.iter().map(matrix).collect::<Lifting<_>>()?;
             tables.push(FactorTables { is_symmetric: factor.is_symmetric, matrices });
         }
         if let Some(order) = &order {
-            let matrix = |&placement: &Placement| {
-                let weight =
-                    builder.polynomials.intern(order_weight(&binary, placement, &weights, logic));
-                let is_ordered = |(domain, _): &Profile| *domain == order.domain;
-                let table =
-                    |x, y| if is_ordered(x) && is_ordered(y) { weight } else { Constant::ONE };
-                profiles.iter().map(|x| profiles.iter().map(|y| table(x, y)).collect()).collect()
-            };
-            let matrices = placements.iter().map(matrix).collect();
-            tables.push(FactorTables { is_symmetric: false, matrices });
+            logic.budget.spend(placements.len() * profiles.len().pow(2))?;
+            let weight =
+                |&placement| polynomials.intern(order_weight(&binary, placement, &weights, logic));
+            let matrices =
+                placements.iter().map(weight).map(|weight| within(order.domain, weight, &profiles));
+            tables.push(FactorTables { is_symmetric: false, matrices: matrices.collect() });
         }
         let (looks, look_of) = merge_looks(&profiles, &mut tables, builder, logic);
 
+        let counter_names =
+            rules.counters.iter().zip(1..).map(|(c, number)| counter_name(c, number, logic));
         let mut system = Self {
-            classes,
+            classes: Vec::new(),
             cells: Vec::new(),
             kinds: Vec::new(),
             factors: tables,
@@ -78,74 +68,43 @@ impl System {
             looks,
             placements,
             domain_names: logic.sentence.domains.iter().map(|domain| domain.name.clone()).collect(),
-            counter_names: rules
-                .counters
-                .iter()
-                .zip(1..)
-                .map(|(c, i)| counter_name(c, i, logic))
-                .collect(),
+            counter_names: counter_names.collect(),
             numbers: FxHashMap::default(),
             tables: FxHashMap::default(),
         };
-        let looks = profile_of.into_iter().map(|profile| look_of[profile]);
-        system.add_cells(types.into_iter().zip(looks), &rules.counters, logic)?;
+        for (class, partials) in classes {
+            let mut hidden = hidden_scale(class.domain, &rules, &seen, &weights, logic);
+            let mut cells = BTreeMap::<Kind, Polynomial>::new();
+            for partial in partials {
+                let profile = (class.domain, partial.literals.clone());
+                let look = look_of[profiles.partition_point(|known| *known < profile)];
+                let element = (class.domain, system.looks[look].gaining);
+                for (demands, weight) in
+                    partial.demands(&rules.counters, element, (&weights, &mut hidden), logic)?
+                {
+                    cells.entry(Kind { look, demands }).or_default().add(&weight);
+                }
+            }
+            system.add_class(class, cells)?;
+        }
         Ok(system)
     }
 
-    fn add_cells(
-        &mut self,
-        types: impl Iterator<Item = (OneType, usize)>,
-        counters: &[Counted],
-        logic: &Logic<'_>,
-    ) -> Lifting<()> {
-        let mut cells = BTreeMap::<(usize, Kind), Polynomial>::new();
-        for (OneType { class, literals, weight }, look) in types {
-            let mut variants = vec![(Weight::ONE, Vec::new())];
-            for (index, counted) in counters.iter().enumerate() {
-                let can_gain = self.looks[look].gaining >> index & 1 == 1;
-                let demands = demands(counted, &literals, can_gain, logic)?;
-                logic.budget.spend(variants.len() * demands.len() * (1 + index / 2))?;
-                let extend = |(weight, earlier): &(Weight, Vec<Demand>)| -> Vec<_> {
-                    demands
-                        .iter()
-                        .map(|(own, d)| (weight * own, [&earlier[..], &[*d]].concat()))
-                        .collect()
-                };
-                variants = variants.iter().flat_map(extend).collect();
-            }
-            for (share, demands) in variants {
-                logic.budget.spend(weight.steps())?;
-                cells
-                    .entry((class, Kind { look, demands }))
-                    .or_default()
-                    .add(&weight.times(&share.into()));
-            }
-        }
-        for ((class, kind), weight) in cells.into_iter().filter(|(_, weight)| !weight.is_zero()) {
+    fn add_class(&mut self, class: Class, cells: BTreeMap<Kind, Polynomial>) -> Lifting<()> {
+        for (kind, weight) in cells.into_iter().filter(|(_, weight)| !weight.is_zero()) {
             let kind = self.number(kind)?;
-            self.cells.push(Cell { class, kind, weight });
+            self.cells.push(Cell { class: self.classes.len(), kind, weight });
         }
+        self.classes.push(class);
         Ok(())
     }
 }
 
-/// What a 1-type asks of the witnesses other than the element itself.
-fn demands(
-    counted: &Counted,
-    literals: &Literals,
-    can_gain: bool,
-    logic: &Logic<'_>,
-) -> Lifting<Vec<(Weight, Demand)>> {
-    let own = i64::from(literals.get(&Atom::new(counted.witness, &[X, X])) == Some(&true));
-    let tests = counted.tests.iter();
-    let ranges = tests
-        .filter_map(|(atom, set)| Some(Range { set: set.less(own), inside: *literals.get(atom)? }));
-    let ranges: Vec<Range> = ranges.collect();
-    if can_gain {
-        return decompose(&ranges, logic.budget);
-    }
-    let is_met = ranges.iter().all(|range| range.contains(0));
-    Ok(is_met.then_some((Weight::ONE, Demand::Any)).into_iter().collect())
+/// One table for all pairs within a domain.
+fn within(domain: usize, table: Constant, profiles: &[Profile]) -> Matrix {
+    let table =
+        |x: &Profile, y: &Profile| if [x.0, y.0] == [domain; 2] { table } else { Constant::ONE };
+    profiles.iter().map(|x| profiles.iter().map(|y| table(x, y)).collect()).collect()
 }
 
 /// Gives profiles with equal tables one look, and shrinks the tables to match.

@@ -9,6 +9,7 @@ mod demand;
 mod factors;
 mod rules;
 mod tables;
+mod tighten;
 mod types;
 mod weights;
 

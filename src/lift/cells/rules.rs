@@ -30,6 +30,17 @@ pub struct Counted {
     pub witness: usize,
     /// The atoms that say whether the count is in a set.
     pub tests: Vec<(Atom, Set)>,
+    /// Every model has the count in this set, though no formula says so.
+    pub implied: Option<Set>,
+}
+
+impl Counted {
+    /// The atoms of one element that decide its demand.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        let is_reflexive = self.counter.owner == Some(self.counter.witnesses);
+        let own = is_reflexive.then(|| Atom::new(self.witness, &[X, X]));
+        self.tests.iter().map(|&(atom, _)| atom).chain(own)
+    }
 }
 
 impl Rules {
@@ -103,7 +114,7 @@ impl Rules {
         let witness = logic.declare(domains.to_vec())?;
         weights.witnessing.insert(witness, self.counters.len());
         self.predicates.push(witness);
-        self.counters.push(Counted { counter, witness, tests: vec![test] });
+        self.counters.push(Counted { counter, witness, tests: vec![test], implied: None });
         let marked = logic.bdd.atom(Atom::new(witness, &[X, Y]));
         let formula = logic.bdd.iff(counter.formula, marked)?;
         self.add(&domains, formula, logic)

@@ -1,24 +1,30 @@
-//! Lists the 1-types: the ways to set one element's own atoms.
+//! Finds the ways to set one element's own atoms, and what the element then demands.
 //!
-//! Only the atoms that pairs or counters can see are told apart. The others are summed out.
+//! Only the atoms that pairs can see are told apart. Those of the counters become demands, one counter
+//! at a time, so that a counter that does not matter cancels at once. The others are summed out.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Class;
+use super::demand::{Demand, decompose};
 use super::factors::Factor;
-use super::rules::Rules;
+use super::rules::{Counted, Rules};
 use super::weights::{Scale, Weights};
 use crate::lift::budget::Lifting;
 use crate::lift::functions::{Linear, Polynomial};
 use crate::lift::normal::{Atom, Logic, Node, X};
+use crate::lift::range::Range;
+use crate::number::Weight;
 
 /// Atoms of [`X`] alone, with their values.
 pub type Literals = BTreeMap<Atom, bool>;
 
-pub struct OneType {
-    pub class: usize,
+/// Some atoms of an element are set.
+pub struct Partial {
     pub literals: Literals,
-    pub weight: Polynomial,
+    weight: Polynomial,
+    /// What the other atoms must satisfy.
+    rest: Node,
 }
 
 /// The atoms of one element that some factor reads.
@@ -27,55 +33,33 @@ pub fn seen_by_pairs(factors: &[Factor], logic: &Logic<'_>) -> BTreeSet<Atom> {
     atoms.filter(|atom| !atom.is_edge()).map(|atom| atom.renamed(|_| X)).collect()
 }
 
-pub fn one_types(
+/// Each class, with the ways to set the atoms that are seen.
+pub fn classes(
     rules: &Rules,
     seen: &BTreeSet<Atom>,
     weights: &Weights,
     logic: &mut Logic<'_>,
-) -> Lifting<(Vec<Class>, Vec<OneType>)> {
-    let mut visible = seen.clone();
-    for counted in &rules.counters {
-        visible.insert(Atom::new(counted.witness, &[X, X]));
-        visible.extend(counted.tests.iter().map(|&(atom, _)| atom));
-    }
-    let (mut classes, mut types) = (Vec::new(), Vec::new());
+) -> Lifting<Vec<(Class, Vec<Partial>)>> {
+    let mut classes = Vec::new();
     for (&domain, &single) in &rules.single {
-        let (visible, hidden): (Vec<Atom>, Vec<Atom>) =
-            rules.atoms_of(domain, logic).into_iter().partition(|atom| visible.contains(atom));
-        let mut scale = Scale::new(hidden, weights);
+        let atoms = rules.atoms_of(domain, logic);
+        let visible: Vec<Atom> = atoms.iter().copied().filter(|atom| seen.contains(atom)).collect();
         for (evidence, size) in alike_elements(rules, domain, logic) {
-            let is_own = |atom: &&Atom| visible.contains(atom) || scale.has(**atom);
-            let unnamed = rules.singletons.iter().filter(is_own).map(|&atom| (atom, false));
-            let unnamed = unnamed.filter(|&(atom, _)| !evidence.contains(&(atom, true)));
-            let mut formula = single;
+            logic.budget.spend(rules.singletons.len())?;
+            let is_unnamed =
+                |atom: &&Atom| atoms.contains(atom) && !evidence.contains(&(**atom, true));
+            let unnamed = rules.singletons.iter().filter(is_unnamed).map(|&atom| (atom, false));
+            let mut rest = single;
             for (atom, value) in unnamed.chain(evidence.iter().copied()) {
                 let atom = logic.bdd.atom(atom);
                 let literal = logic.bdd.iff(atom, value.into())?;
-                formula = logic.bdd.and(formula, literal)?;
+                rest = logic.bdd.and(rest, literal)?;
             }
-            let mut open = vec![(formula, Literals::new(), Polynomial::one())];
-            while let Some((formula, literals, weight)) = open.pop() {
-                logic.budget.spend(1 + literals.len() + weight.steps())?;
-                if formula == Node::FALSE || weight.is_zero() {
-                    continue;
-                }
-                let Some(&atom) = visible.get(literals.len()) else {
-                    let weight = weight.times(&scale.weigh(formula, logic)?);
-                    types.push(OneType { class: classes.len(), literals, weight });
-                    continue;
-                };
-                for value in [true, false] {
-                    let mut literals = literals.clone();
-                    literals.insert(atom, value);
-                    let weight = weight.times(&weights.of(atom, value));
-                    open.push((logic.bdd.assume(formula, atom, value)?, literals, weight));
-                }
-            }
-            classes.push(Class { domain, size });
+            let blank = Partial { literals: Literals::new(), weight: Polynomial::one(), rest };
+            classes.push((Class { domain, size }, blank.settings(&visible, weights, logic)?));
         }
     }
-    types.retain(|one_type| !one_type.weight.is_zero());
-    Ok((classes, types))
+    Ok(classes)
 }
 
 /// Groups a domain's elements by their evidence. Those with none come last.
@@ -90,7 +74,100 @@ fn alike_elements(
             *sizes.entry(evidence).or_default() += 1;
         }
     }
-    let rest = Linear::variable(domain) - &sizes.values().sum::<i64>().into();
+    let rest = logic.size(domain) - &sizes.values().sum::<i64>().into();
     let known = sizes.into_iter().map(|(evidence, size)| (evidence.clone(), size.into()));
     known.chain([(BTreeSet::new(), rest)]).collect()
+}
+
+/// Sums out the atoms of a domain's elements that neither pairs nor counters see.
+pub fn hidden_scale(
+    domain: usize,
+    rules: &Rules,
+    seen: &BTreeSet<Atom>,
+    weights: &Weights,
+    logic: &Logic<'_>,
+) -> Scale {
+    let counted: BTreeSet<Atom> = rules.counters.iter().flat_map(Counted::atoms).collect();
+    let atoms = rules.atoms_of(domain, logic).into_iter();
+    Scale::new(atoms.filter(|atom| !seen.contains(atom) && !counted.contains(atom)), weights)
+}
+
+impl Partial {
+    /// The ways to set these atoms too, where they are not set yet.
+    fn settings(
+        self,
+        atoms: &[Atom],
+        weights: &Weights,
+        logic: &mut Logic<'_>,
+    ) -> Lifting<Vec<Self>> {
+        let (mut open, mut settings) = (vec![(0, self)], Vec::new());
+        while let Some((place, partial)) = open.pop() {
+            logic.budget.spend(1 + partial.literals.len() + partial.weight.steps())?;
+            match atoms.get(place) {
+                _ if partial.rest == Node::FALSE || partial.weight.is_zero() => {}
+                None => settings.push(partial),
+                Some(atom) if partial.literals.contains_key(atom) => {
+                    open.push((place + 1, partial))
+                }
+                Some(&atom) => {
+                    for value in [true, false] {
+                        let mut literals = partial.literals.clone();
+                        literals.insert(atom, value);
+                        let weight = partial.weight.times(&weights.of(atom, value));
+                        let rest = logic.bdd.assume(partial.rest, atom, value)?;
+                        open.push((place + 1, Self { literals, weight, rest }));
+                    }
+                }
+            }
+        }
+        Ok(settings)
+    }
+
+    /// The weight of each list of demands. Only the counters in `gaining` can find more witnesses.
+    pub fn demands(
+        self,
+        counters: &[Counted],
+        (domain, gaining): (usize, u64),
+        (weights, hidden): (&Weights, &mut Scale),
+        logic: &mut Logic<'_>,
+    ) -> Lifting<Vec<(Vec<Demand>, Polynomial)>> {
+        let mut states = BTreeMap::from([((self.rest, Vec::new()), self.weight)]);
+        for (index, counted) in counters.iter().enumerate() {
+            let is_own = counted.counter.owner == Some(domain);
+            let atoms: Vec<Atom> = counted.atoms().filter(|_| is_own).collect();
+            for ((rest, earlier), weight) in std::mem::take(&mut states) {
+                let partial = Self { literals: self.literals.clone(), weight, rest };
+                for setting in partial.settings(&atoms, weights, logic)? {
+                    let ranges = if is_own { setting.ranges(counted) } else { Vec::new() };
+                    let demands = match gaining >> index & 1 == 1 {
+                        true => decompose(&ranges, logic.budget)?,
+                        false if ranges.iter().all(|range| range.contains(0)) => {
+                            vec![(Weight::ONE, Demand::Any)]
+                        }
+                        false => Vec::new(),
+                    };
+                    for (share, demand) in demands {
+                        logic.budget.spend(index + setting.weight.steps())?;
+                        let state = (setting.rest, [&earlier[..], &[demand]].concat());
+                        states.entry(state).or_default().add(&setting.weight.times(&share.into()));
+                    }
+                }
+            }
+        }
+        let weighed = |((rest, demands), weight): ((Node, _), Polynomial)| {
+            Ok((demands, weight.times(&hidden.weigh(rest, logic)?)))
+        };
+        states.into_iter().map(weighed).collect()
+    }
+
+    /// What is asked of the witnesses other than the element itself.
+    fn ranges(&self, counted: &Counted) -> Vec<Range> {
+        let own = i64::from(self.literals.get(&Atom::new(counted.witness, &[X, X])) == Some(&true));
+        let tested = counted
+            .tests
+            .iter()
+            .map(|(atom, set)| Range { set: *set, inside: self.literals[atom] });
+        let ranges = tested.chain(counted.implied.map(Range::inside));
+        ranges.map(|range| Range { set: range.set.less(own), ..range }).collect()
+    }
 }

@@ -70,10 +70,6 @@ impl Scale {
         Self { atoms, known: FxHashMap::default() }
     }
 
-    pub fn has(&self, atom: Atom) -> bool {
-        self.atoms.binary_search_by_key(&atom, |&(own, _)| own).is_ok()
-    }
-
     pub fn weigh(&mut self, formula: Node, logic: &Logic<'_>) -> Lifting<Polynomial> {
         self.weigh_from(0, formula, logic)
     }

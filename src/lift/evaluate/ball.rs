@@ -130,7 +130,8 @@ impl Balls {
         Ok(ball.aligned(0).0)
     }
 
-    fn admit(&self, bits: i128) -> Result<(), Stop> {
+    /// Fails if a number would have too many bits.
+    pub fn admit(&self, bits: i128) -> Result<(), Stop> {
         let most = if self.precision.is_some() { MAX_EXPONENT } else { self.most_bits as i128 };
         if bits > most { Err(Stop::Memory) } else { Ok(()) }
     }
@@ -174,14 +175,17 @@ impl Ring for Balls {
     }
 
     fn times(&self, left: &Ball, right: &Ball) -> Result<Ball, Stop> {
+        let exponent = left.exponent + right.exponent;
+        self.admit(exponent.abs() + left.height() + right.height())?;
+        if right.mantissa.is_one() && right.radius == 0.0 {
+            return Ok(Ball { exponent, ..left.clone() });
+        }
         let mut radius = Wide::ZERO;
         if left.radius > 0.0 || right.radius > 0.0 {
             let (u, v) = (Wide::new(left.radius, 0), Wide::new(right.radius, 0));
             let crossed = magnitude(&left.mantissa).plus(&u).times(&v);
             radius = crossed.plus(&magnitude(&right.mantissa).times(&u));
         }
-        let exponent = left.exponent + right.exponent;
-        self.admit(exponent.abs() + left.height() + right.height())?;
         Ok(self.rounded(&left.mantissa * &right.mantissa, exponent, radius))
     }
 

@@ -4,11 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::Ring;
 use super::ball::{Ball, Balls};
-use crate::limits::Stop;
-use crate::number::{Int, Value};
+use crate::limits::{Limits, Stop};
+use crate::number::Int;
 
 /// The rows whose place is remembered.
 const MAX_ROWS: usize = 256;
+/// So many factors are multiplied one by one.
+const SHORT_PRODUCT: i64 = 32;
 
 #[derive(Default)]
 pub struct Binomials {
@@ -17,7 +19,7 @@ pub struct Binomials {
 }
 
 impl Binomials {
-    pub fn get(&mut self, n: i64, k: i64, balls: Balls) -> Result<Ball, Stop> {
+    pub fn get(&mut self, n: i64, k: i64, balls: Balls, limits: &Limits) -> Result<Ball, Stop> {
         if k < 0 || k > n {
             return Ok(Ball::default());
         }
@@ -27,11 +29,11 @@ impl Binomials {
         let value = match self.rows.get(&n) {
             Some((last, value)) if *last == k => return Ok(value.clone()),
             Some((last, value)) if *last == k - 1 => next_binomial(balls, value, n, *last)?,
-            _ if n as usize > balls.most_bits / i64::BITS as usize => return Err(Stop::Memory),
             _ => {
-                let product =
-                    |top: i64| Int::product((0..k.min(n - k)).map(|i| (top - i).into()).collect());
-                balls.whole(product(n) / product(k.min(n - k)))
+                let (exact, k) = (Balls { precision: None, ..balls }, k.min(n - k));
+                let [top, bottom] =
+                    [n, k].map(|from| exact.to_int(falling_factorial(from, k, exact, limits)?));
+                balls.whole(top? / bottom?)
             }
         };
         if self.rows.len() == MAX_ROWS {
@@ -40,6 +42,17 @@ impl Binomials {
         self.rows.insert(n, (k, value.clone()));
         Ok(value)
     }
+}
+
+/// n (n − 1) … (n − k + 1), by halves.
+pub fn falling_factorial(n: i64, k: i64, balls: Balls, limits: &Limits) -> Result<Ball, Stop> {
+    if k <= SHORT_PRODUCT {
+        return Ok(balls.whole((0..k).map(|step| Int::from(n - step)).product()));
+    }
+    limits.check()?;
+    balls.admit(i128::from(k) * i128::from(n.ilog2()))?;
+    let upper = falling_factorial(n, k / 2, balls, limits)?;
+    balls.times(&upper, &falling_factorial(n - k / 2, k - k / 2, balls, limits)?)
 }
 
 /// C(n, k + 1), given C(n, k).

@@ -15,7 +15,7 @@ use super::functions::{Constant, Expr, Linear, Solution, Symbol, Tuples};
 use super::range::Range;
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::Int;
-use binomial::Binomials;
+use binomial::{Binomials, falling_factorial};
 use series::Truncation;
 
 /// The limits are polled after about this much work, in bytes of the numbers that were made.
@@ -117,7 +117,11 @@ impl<'a, R: Ring> Evaluator<'a, R> {
             }
             Expr::Binomial(top, bottom) => {
                 let (top, bottom) = (top.at(&self.values), bottom.at(&self.values));
-                self.ring.scalar(self.binomials.get(top, bottom, self.ring.balls())?)
+                self.ring.scalar(self.binomials.get(top, bottom, self.ring.balls(), self.limits)?)
+            }
+            Expr::Factorial(size) => {
+                let size = size.at(&self.values);
+                self.ring.scalar(falling_factorial(size, size, self.ring.balls(), self.limits)?)
             }
             Expr::Power(base, exponent) => match (&**base, self.exponent(exponent)) {
                 (_, ..0) => R::Element::default(),

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::Ring;
 use super::ball::{Ball, Balls};
 use super::binomial::next_binomial;
-use crate::lift::functions::{Linear, Marker, Tuples};
+use crate::lift::functions::{Marker, Tuples};
 use crate::lift::range::Set;
 use crate::limits::{Limits, Stop};
 use crate::number::Int;
@@ -41,7 +41,7 @@ impl<'a> Truncation<'a> {
         let cap = |(_, Marker { set, terms }): &(usize, Marker)| {
             let (mut rise, mut fall) = (0_i64, 0_i64);
             for (coefficient, domains) in terms {
-                let atoms = Tuples::Product(domains.iter().map(|&d| Linear::variable(d)).collect());
+                let atoms = Tuples::Product(domains.clone());
                 let reach = if *coefficient > 0 { &mut rise } else { &mut fall };
                 *reach = reach.saturating_add(atoms.at(sizes).saturating_mul(coefficient.abs()));
             }

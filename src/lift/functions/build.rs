@@ -44,7 +44,7 @@ impl Expr {
             Self::Guard(..) => 0,
             Self::Power(base, _) if base.is_zero() => 1,
             Self::Constant(_) => 2,
-            Self::Binomial(..) => 3,
+            Self::Binomial(..) | Self::Factorial(_) => 3,
             Self::Power(..) => 4,
             _ => 5,
         }
@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
         for summand in summands {
             match summand.linear() {
                 Some(part) => linear.add_scaled(1, &part),
-                None => exponent.push(summand),
+                None => summand.add_to(&mut exponent),
             }
         }
         match (base, linear.constant().filter(|_| exponent.is_empty())) {

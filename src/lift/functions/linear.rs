@@ -113,6 +113,17 @@ impl Tuples {
         Some(linear)
     }
 
+    /// Writes a·b + a·c as a·(b + c).
+    pub fn add_to(self, sum: &mut Vec<Self>) {
+        if let (Self::Product(own), Some(Self::Product(last))) = (&self, sum.last_mut())
+            && let ([a, c], [same, b]) = (&own[..], &mut last[..])
+            && a == same
+        {
+            return b.add_scaled(1, c);
+        }
+        sum.push(self);
+    }
+
     /// It saturates, far past any exponent that can be used.
     #[inline]
     pub fn at(&self, values: &[i64]) -> i64 {

@@ -24,6 +24,7 @@ pub enum Expr {
     Guard(Linear, Range),
     /// Zero unless the second is between zero and the first.
     Binomial(Linear, Linear),
+    Factorial(Linear),
     /// The exponent is the sum of these.
     Power(Box<Self>, Vec<Tuples>),
     /// Only the last factor can hold a tail call.
@@ -49,8 +50,8 @@ pub enum Expr {
 #[derive(Clone, Debug)]
 pub struct Marker {
     pub set: Set,
-    /// Each coefficient of the sum, with the domains of its predicate.
-    pub terms: Vec<(i64, Vec<usize>)>,
+    /// Each coefficient of the sum, with the sizes of its predicate's domains.
+    pub terms: Vec<(i64, Vec<Linear>)>,
 }
 
 #[derive(Debug, Default)]
@@ -78,6 +79,14 @@ pub struct Solution {
     pub legend: Vec<Option<String>>,
 }
 
+impl Solution {
+    /// The most parameters of a function, or nested sums in the count: about the degree of its cost.
+    pub fn width(&self) -> usize {
+        let parameters = self.functions.iter().map(|function| function.parameters.len());
+        parameters.fold(self.count.nested_sums(), usize::max)
+    }
+}
+
 impl Expr {
     pub const ZERO: Self = Self::Constant(Constant::ZERO);
     pub const ONE: Self = Self::Constant(Constant::ONE);
@@ -97,10 +106,15 @@ impl Expr {
         }
     }
 
+    fn nested_sums(&self) -> usize {
+        let inner = self.children().iter().map(Self::nested_sums).max().unwrap_or(0);
+        inner + usize::from(matches!(self, Self::Sum { .. }))
+    }
+
     fn mentions(&self, variable: Variable) -> bool {
         let among = |sizes: &[Linear]| sizes.iter().any(|size| size.mentions(variable));
         let own = match self {
-            Self::Guard(size, _) => size.mentions(variable),
+            Self::Guard(size, _) | Self::Factorial(size) => size.mentions(variable),
             Self::Binomial(top, bottom) => top.mentions(variable) || bottom.mentions(variable),
             Self::Power(_, exponent) => exponent.iter().any(|tuples| among(tuples.sizes())),
             Self::Sum { bounds: sizes, .. } | Self::Call(_, sizes) | Self::TailCall(_, sizes) => {

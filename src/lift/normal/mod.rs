@@ -14,6 +14,7 @@ pub use bdd::{Atom, Bdd, Node, Slot, X, Y, mirror};
 pub use translate::normalise;
 
 use super::budget::{Budget, Halt, Lifting};
+use super::functions::{Linear, Variable};
 use super::range::Set;
 use super::sentence::{Cardinality, Order, Sentence};
 
@@ -68,11 +69,18 @@ pub struct Logic<'a> {
     pub bdd: Bdd<'a>,
     /// The domains of each predicate's arguments: the sentence's, then the auxiliary ones.
     pub signatures: Vec<Vec<usize>>,
+    /// The variable that holds each domain's size.
+    pub sizes: &'a [Variable],
 }
 
 impl<'a> Logic<'a> {
-    pub fn new(sentence: &'a Sentence, budget: &'a Budget<'a>) -> Lifting<Self> {
-        let mut logic = Self { sentence, budget, bdd: Bdd::new(budget), signatures: Vec::new() };
+    pub fn new(
+        sentence: &'a Sentence,
+        sizes: &'a [Variable],
+        budget: &'a Budget<'a>,
+    ) -> Lifting<Self> {
+        let mut logic =
+            Self { sentence, budget, bdd: Bdd::new(budget), signatures: Vec::new(), sizes };
         for predicate in &sentence.predicates {
             logic.declare(predicate.domains.clone())?;
         }
@@ -85,6 +93,10 @@ impl<'a> Logic<'a> {
         }
         self.signatures.push(domains);
         Ok(self.signatures.len() - 1)
+    }
+
+    pub fn size(&self, domain: usize) -> Linear {
+        Linear::variable(self.sizes[domain])
     }
 
     pub fn order(&self, predicate: usize) -> Option<Order> {

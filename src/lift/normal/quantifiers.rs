@@ -64,8 +64,7 @@ impl Translator<'_, '_> {
     /// A formula that holds when the number of values of `slot` that satisfy `body` is in the set.
     pub fn count(&mut self, slot: Slot, body: Node, set: Set, at: &Origin) -> Lifting<Node> {
         let mut others = self.free_slots(body);
-        others.remove(&slot);
-        if others.len() <= 1 {
+        if others.remove(&slot) && others.len() <= 1 {
             return self.count_at_once(slot, others.pop_first(), body, set);
         }
         if self.partners(body, slot).len() > 1 {

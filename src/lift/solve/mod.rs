@@ -11,32 +11,52 @@ mod parts;
 mod removal;
 mod sums;
 
-use super::budget::{Budget, Lifting};
+use super::budget::{Budget, Halt, Lifting};
 use super::cells::{System, Weights, weights_of};
-use super::functions::{Builder, Expr, Linear, Marker, Solution, Tuples};
+use super::functions::{Builder, Expr, Marker, Solution, Tuples, Variable};
 use super::normal::{Atom, Constraint, Definition, Logic, Node, X, normalise};
 use super::range::Range;
 use super::sentence::{Cardinality, Sentence};
+use super::separate::separate;
 use crate::limits::Limits;
 use parts::Part;
+
+/// Past this many parameters or nested sums, it is worth trying separate copies of the domains.
+const NARROW: usize = 3;
 
 /// Who the functions are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
-    /// Powers of e stay symbols.
+    /// They hold at all sizes, and powers of e stay symbols.
     Reading,
+    /// They need hold only at the sentence's own sizes.
     Counting,
 }
 
 pub fn solve(sentence: &Sentence, purpose: Purpose, limits: &Limits) -> Lifting<Solution> {
-    let budget = Budget::new(limits)?;
-    let mut logic = Logic::new(sentence, &budget)?;
-    let constraints = normalise(&mut logic)?;
-    let whole = Part { predicates: (0..logic.signatures.len()).collect(), constraints };
-    let builder = Builder::new(sentence.domains.len(), &budget);
-    let mut solver = Solver { logic, builder, purpose };
-    let count = solver.count(whole)?;
-    Ok(solver.builder.finish(count))
+    let domains = sentence.domains.len();
+    let attempt = |sentence: &Sentence, sizes: &[Variable]| {
+        let budget = Budget::new(limits)?;
+        let mut logic = Logic::new(sentence, sizes, &budget)?;
+        let constraints = normalise(&mut logic)?;
+        let whole = Part { predicates: (0..logic.signatures.len()).collect(), constraints };
+        let mut solver = Solver { logic, builder: Builder::new(domains, &budget), purpose };
+        let count = solver.count(whole)?;
+        Ok(solver.builder.finish(count))
+    };
+    let plain = attempt(sentence, &Vec::from_iter(0..domains));
+    let width = match &plain {
+        Ok(solution) => solution.width(),
+        Err(Halt::Unliftable(obstacle)) if obstacle.origin.is_none() => usize::MAX,
+        Err(_) => return plain,
+    };
+    let Some((separated, sizes)) = (width > NARROW).then(|| separate(sentence)).flatten() else {
+        return plain;
+    };
+    match attempt(&separated, &sizes) {
+        Ok(solution) if solution.width() < width => Ok(solution),
+        _ => plain,
+    }
 }
 
 struct Solver<'a> {
@@ -85,7 +105,7 @@ impl Solver<'_> {
     fn count_free(&mut self, predicate: usize) -> Expr {
         let [mut either, on] = weights_of(&self.logic, predicate, self.purpose == Purpose::Reading);
         either.add(&on);
-        let sizes = self.logic.signatures[predicate].iter().map(|&domain| Linear::variable(domain));
+        let sizes = self.logic.signatures[predicate].iter().map(|&domain| self.logic.size(domain));
         let base = self.builder.constant(either);
         self.builder.power(base, Tuples::Product(sizes.collect()))
     }
@@ -100,7 +120,7 @@ impl Solver<'_> {
             let (domain, range) = (counter.witnesses, Range { set, inside: value });
             match counter.formula {
                 Node::FALSE => factors.push(Expr::guard(0.into(), range)),
-                Node::TRUE => factors.push(Expr::guard(Linear::variable(domain), range)),
+                Node::TRUE => factors.push(Expr::guard(self.logic.size(domain), range)),
                 formula => {
                     let witness = self.logic.declare(vec![domain])?;
                     let bdd = &mut self.logic.bdd;
@@ -130,13 +150,17 @@ impl Solver<'_> {
             set: range.set,
             terms: terms
                 .iter()
-                .map(|&(c, predicate)| (c, logic.signatures[predicate].clone()))
+                .map(|&(c, predicate)| {
+                    (c, logic.signatures[predicate].iter().map(|&d| logic.size(d)).collect())
+                })
                 .collect(),
         };
         let mut markers: Vec<Option<Marker>> = cardinalities.iter().map(marker).map(Some).collect();
         let weighed = |&p: &usize| (p, weights_of(logic, p, *purpose == Purpose::Reading));
         let weights = Weights::new(part.predicates.iter().map(weighed), &cardinalities);
-        let mut system = System::new(&part.predicates, &part.constraints, weights, logic, builder)?;
+        let tight = if *purpose == Purpose::Counting { &cardinalities[..] } else { &[] };
+        let mut system =
+            System::new((&part.predicates, &part.constraints), tight, weights, logic, builder)?;
 
         let count = match system.order {
             Some(_) => order::solve(&mut system, builder)?,

@@ -53,7 +53,11 @@ pub fn solve(system: &mut System, builder: &mut Builder<'_>) -> Lifting<Expr> {
     while let Some((window, function)) = recurrence.open.pop() {
         builder.functions[function].cases = recurrence.cases(&window, builder)?;
     }
-    Ok(Expr::Unfold(Box::new(start)))
+    // The elements of a class can take its places in any order.
+    let ordered = recurrence.left[recurrence.unordered..].iter();
+    let sizes = ordered.map(|&(class, _)| recurrence.system.classes[class].size.clone());
+    let orders = sizes.filter(|size| size.constant() != Some(1)).map(Expr::Factorial);
+    builder.product(orders.chain([Expr::Unfold(Box::new(start))]).collect())
 }
 
 impl<'s> Recurrence<'s> {
@@ -149,8 +153,9 @@ impl<'s> Recurrence<'s> {
         for (range, is_last) in steps {
             let mut terms = Vec::new();
             for place in ordered.clone() {
-                let who = Expr::binomial(Linear::variable(self.left[place].1), 1.into());
-                let factors = vec![who, self.place_one_of(place, window, is_last, builder)?];
+                let is_left = Expr::guard(Linear::variable(self.left[place].1), Range::POSITIVE);
+                let mut factors = vec![self.place_one_of(place, window, is_last, builder)?];
+                factors.extend((ordered.len() > 1).then_some(is_left));
                 terms.push(builder.product(factors)?);
             }
             cases.push(Case {
@@ -175,7 +180,7 @@ impl<'s> Recurrence<'s> {
         Ok(cases)
     }
 
-    /// Places one given element of a class.
+    /// Places an element of a class.
     fn place_one_of(
         &mut self,
         place: usize,

@@ -39,6 +39,9 @@ impl Writer<'_, '_> {
             }
             Expr::Binomial(top, bottom) if bottom.constant() == Some(1) => self.linear(top),
             Expr::Binomial(top, bottom) => self.binomial(top, bottom),
+            Expr::Factorial(size) => {
+                Text(self.held(self.linear(size), Binding::Atom) + "!", Binding::Power)
+            }
             Expr::Power(base, exponent) => {
                 let base = self.write(base);
                 self.power(
