@@ -141,10 +141,14 @@ impl Limits {
         Self { deadline: own.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
+    /// For a count that starts a clock of its own.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+
     /// The nanoseconds until the deadline, or infinity.
     pub fn nanos_left(&self) -> f64 {
-        let left = |end: Instant| end.saturating_duration_since(Instant::now()).as_nanos() as f64;
-        self.deadline.map_or(f64::INFINITY, left)
+        self.time_left().map_or(f64::INFINITY, |left| left.as_nanos() as f64)
     }
 
     /// These limits for work whose progress is not the run's.

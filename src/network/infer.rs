@@ -1,14 +1,15 @@
-//! Answers a query by counting: the network's tables become the problem's, with no parameters.
+//! Answers a query: over whole variables where that pays, and else by counting over bits.
 //!
-//! A variable with k possible states takes ⌈log2 k⌉ bits. Code `i` is its `i`th possible state, and
-//! a table is zero wherever a code is unused.
+//! For a count, the network's tables become the problem's, with no parameters. A variable with k
+//! possible states takes ⌈log2 k⌉ bits. Code `i` is its `i`th possible state, and a table is
+//! zero wherever a code is unused.
 
 use std::ops::Range;
-use std::time::Instant;
 
 use super::encode::bits_for;
 use super::model::{Entry, Network, Node};
 use super::restrict::{Restricted, Slice, restrict};
+use super::whole::Whole;
 use crate::count::{Options, count_observing};
 use crate::error::Error;
 use crate::limits::{Limits, Reservation, Stop};
@@ -40,9 +41,9 @@ pub struct Inference {
     pub marginals: Option<Vec<Vec<f64>>>,
     /// A most probable explanation, if it was asked for and the evidence is possible.
     pub explanation: Option<Explanation>,
-    /// The number of Boolean variables that were counted over.
+    /// The number of bits that code the possible states of the variables that were summed over.
     pub bits: u32,
-    /// The most Boolean variables at any node of the plan.
+    /// The most bits at any node of the plan.
     pub width: usize,
     /// What the engine did, in words for people.
     pub method: String,
@@ -66,17 +67,36 @@ pub fn infer(network: &Network, query: Query, options: &Options) -> Result<Infer
     if !options.assumptions.is_empty() || options.plan.is_some() {
         return Err(Error::Options("a network takes evidence, not assumptions or a plan".into()));
     }
-    let (start, limits) = (Instant::now(), options.limits());
+    options.validate()?;
+    let limits = options.limits();
     limits.progress.begin("encoding");
-    let sum_barren = query == Query::Probability;
-    let Restricted { states, tables } = restrict(network, sum_barren, &limits)?;
-    let mut coded = Coded::new(network, states, &limits)?;
-    let observed = coded.add_tables(tables, query == Query::Marginals)?;
+    let restricted = restrict(network, query == Query::Probability, &limits)?;
+    if let Some(whole) = Whole::plan(network, &restricted, query, options, &limits)? {
+        let by_bits = |time| by_bits(network, &restricted, query, options, &limits.within(time));
+        match whole.head_start().map(by_bits) {
+            None | Some(Err(Error::Stopped(_))) => limits.check()?,
+            Some(outcome) => return outcome,
+        }
+        if let Some(inference) = whole.infer(options.threads, &limits)? {
+            return Ok(inference);
+        }
+    }
+    by_bits(network, &restricted, query, options, &limits)
+}
 
+fn by_bits(
+    network: &Network,
+    restricted: &Restricted,
+    query: Query,
+    options: &Options,
+    limits: &Limits,
+) -> Result<Inference, Error> {
+    let mut coded = Coded::new(network, &restricted.states, limits)?;
+    let observed = coded.add_tables(&restricted.tables, query == Query::Marginals)?;
     let options = Options {
         marginals: false,
         mpe: query == Query::Mpe,
-        timeout: options.timeout.map(|timeout| timeout.saturating_sub(start.elapsed())),
+        timeout: limits.time_left(),
         memory: Some(limits.available() as u64),
         ..options.clone()
     };
@@ -87,7 +107,7 @@ pub fn infer(network: &Network, query: Query, options: &Options) -> Result<Infer
         probability: mpe.weight,
     };
     Ok(Inference {
-        marginals: has_marginals.then(|| coded.marginals(shares)),
+        marginals: has_marginals.then(|| restricted.by_state(network, coded.by_variable(shares))),
         explanation: answer.mpe.and_then(Result::ok).map(explain),
         probability: answer.count,
         bits: coded.problem.variables(),
@@ -100,7 +120,7 @@ pub fn infer(network: &Network, query: Query, options: &Options) -> Result<Infer
 struct Coded<'a> {
     network: &'a Network,
     /// By variable and code, the state.
-    states: Vec<Vec<usize>>,
+    states: &'a [Vec<usize>],
     /// By variable, the indices of its Boolean variables, the least significant first.
     bits: Vec<Range<usize>>,
     problem: Problem,
@@ -111,7 +131,7 @@ struct Coded<'a> {
 impl<'a> Coded<'a> {
     fn new(
         network: &'a Network,
-        states: Vec<Vec<usize>>,
+        states: &'a [Vec<usize>],
         limits: &'a Limits,
     ) -> Result<Self, Error> {
         let mut total = 0;
@@ -129,24 +149,25 @@ impl<'a> Coded<'a> {
     /// Adds the slices, and a table of ones for each variable that they leave out, so that its
     /// unused codes do not count. With `observe`, every variable that has bits gets such a table,
     /// and their positions are returned.
-    fn add_tables(&mut self, mut slices: Vec<Slice>, observe: bool) -> Result<Vec<usize>, Stop> {
+    fn add_tables(&mut self, slices: &[Slice], observe: bool) -> Result<Vec<usize>, Stop> {
         let mut needs_ones: Vec<bool> = self.bits.iter().map(|bits| !bits.is_empty()).collect();
         for node in slices.iter().filter(|_| !observe).flat_map(|slice| &slice.scope) {
             needs_ones[node.index()] = false;
         }
-        let first_ones = slices.len();
-        slices.extend(self.network.nodes().filter(|node| needs_ones[node.index()]).map(|node| {
-            Slice { scope: vec![node], entries: vec![Entry::ONE; self.states[node.index()].len()] }
-        }));
+        let ones = self.network.nodes().filter(|node| needs_ones[node.index()]).map(|node| Slice {
+            scope: vec![node],
+            entries: vec![Entry::ONE; self.states[node.index()].len()],
+        });
+        let ones: Vec<Slice> = ones.collect();
 
         let size = |slice: &Slice| {
             let bits = slice.scope.iter().map(|node| self.bits[node.index()].len() as u32).sum();
             2_usize.saturating_pow(bits)
         };
-        let entries = slices.iter().map(size).fold(0, usize::saturating_add);
+        let entries = slices.iter().chain(&ones).map(size).fold(0, usize::saturating_add);
         self.memory.resize(entries.saturating_mul(size_of::<Weight>()))?;
-        let observed = (first_ones..slices.len()).filter(|_| observe).collect();
-        slices.into_iter().try_for_each(|slice| self.add_table(slice))?;
+        let observed = (slices.len()..slices.len() + ones.len()).filter(|_| observe).collect();
+        slices.iter().cloned().chain(ones).try_for_each(|slice| self.add_table(slice))?;
         Ok(observed)
     }
 
@@ -174,18 +195,11 @@ impl<'a> Coded<'a> {
         self.limits.check()
     }
 
-    /// From the shares of the tables of ones.
-    fn marginals(&self, shares: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    /// The shares of each variable's codes, from those of the tables of ones.
+    fn by_variable(&self, shares: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         let mut shares = shares.into_iter();
-        let distribution = |(variable, possible): (&super::Variable, &Vec<usize>)| {
-            let by_code = if possible.len() > 1 { shares.next() } else { None };
-            let mut by_state = vec![0.0; variable.states()];
-            for (&state, share) in possible.iter().zip(by_code.unwrap_or_else(|| vec![1.0])) {
-                by_state[state] = share;
-            }
-            by_state
-        };
-        self.network.variables.iter().zip(&self.states).map(distribution).collect()
+        let own = |possible: &Vec<usize>| if possible.len() > 1 { shares.next() } else { None };
+        self.states.iter().map(own).map(|shares| shares.unwrap_or_else(|| vec![1.0])).collect()
     }
 
     fn state_in(&self, model: &[i32], node: Node) -> usize {

@@ -19,6 +19,7 @@
 //! ```
 
 mod builder;
+mod eliminate;
 mod encode;
 mod infer;
 mod model;
@@ -26,6 +27,7 @@ mod parameters;
 mod restrict;
 #[cfg(test)]
 pub(crate) mod testing;
+mod whole;
 
 pub use builder::Builder;
 pub use encode::{Encoded, Encoding, encode, to_clauses};

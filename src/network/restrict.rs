@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::model::{Entry, Network, Node, Potential};
+use super::model::{Entry, Network, Node, Potential, Variable};
 use crate::limits::{Limits, Stop};
 
 /// The network on its possible states alone.
@@ -16,10 +16,24 @@ pub(super) struct Restricted {
 }
 
 /// A table on the possible states of its variables, the last of which changes fastest.
+#[derive(Clone)]
 pub(super) struct Slice {
     /// Each has more than one possible state.
     pub scope: Vec<Node>,
     pub entries: Vec<Entry>,
+}
+
+impl Restricted {
+    /// Spreads each variable's distribution on its possible states over all its states.
+    pub fn by_state(&self, network: &Network, shares: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let distribution =
+            |((variable, possible), shares): ((&Variable, &Vec<usize>), Vec<f64>)| {
+                let mut by_state = vec![0.0; variable.states()];
+                possible.iter().zip(shares).for_each(|(&state, share)| by_state[state] = share);
+                by_state
+            };
+        network.variables.iter().zip(&self.states).zip(shares).map(distribution).collect()
+    }
 }
 
 /// Applies the evidence. With `sum_barren`, only the total is kept, and not each variable's part.

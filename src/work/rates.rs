@@ -205,3 +205,14 @@ pub mod simplify {
     /// Building tables, by entry.
     pub const TABLE_ENTRIES: Rate = Rate::new(0, 40);
 }
+
+/// Elimination over a network's whole variables.
+pub mod states {
+    use crate::work::Rate;
+
+    /// Scoring a variable, by pair of its neighbours.
+    pub const SCORE: Rate = Rate::new(100, 4);
+    /// An entry of a bucket's product, and an entry of its message.
+    pub const PRODUCT: f64 = 0.15;
+    pub const MESSAGE: f64 = 2.0;
+}

@@ -83,7 +83,7 @@ impl Buffer {
 /// A first touch of small pages costs several times the arithmetic on them.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn prefer_huge_pages(entries: &mut [f64]) {
+pub fn prefer_huge_pages(entries: &mut [f64]) {
     // SAFETY: the range is ours, and this advice changes neither its contents nor its access rights.
     unsafe {
         libc::madvise(entries.as_mut_ptr().cast(), size_of_val(entries), libc::MADV_HUGEPAGE)
@@ -91,7 +91,7 @@ fn prefer_huge_pages(entries: &mut [f64]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages(_entries: &mut [f64]) {}
+pub fn prefer_huge_pages(_entries: &mut [f64]) {}
 
 /// Spare buffers by size. Reuse keeps them in cache and avoids page faults.
 #[derive(Default)]

@@ -1,0 +1,160 @@
+//! Orders of elimination for variables with any numbers of states.
+//!
+//! Each attempt is greedy, by fill edges weighed with their ends' states (Kjærulff, 1990) or by the
+//! size of the table that is made. Later attempts add noise, as in Kask, Gelfand, Otten and Dechter (2011).
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::limits::{Limits, Stop};
+use crate::work::Work;
+use crate::work::rates::states as rates;
+
+/// No table of more entries is ever made.
+const MAX_ENTRIES: f64 = (1_u64 << 40) as f64;
+/// Noise multiplies a score by at most one plus one of these.
+const NOISES: [f64; 3] = [0.05, 0.3, 1.0];
+
+#[derive(Clone, Default)]
+pub struct Order {
+    pub variables: Vec<usize>,
+    /// The entries of all buckets' products together.
+    pub products: f64,
+    /// The entries of the largest message, and of all of them.
+    pub largest: f64,
+    pub messages: f64,
+    /// The entries of the largest product.
+    pub widest: f64,
+}
+
+pub struct Planner<'a> {
+    states: &'a [usize],
+    /// Each list is in order.
+    neighbours: Vec<Vec<usize>>,
+    rng: ChaCha8Rng,
+    attempts: usize,
+    spent: Work,
+    pub best: Option<Order>,
+}
+
+impl<'a> Planner<'a> {
+    /// It makes a first attempt, which fails if some table would be far too large.
+    pub fn new(
+        states: &'a [usize],
+        scopes: impl Iterator<Item = Vec<usize>>,
+        seed: u64,
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
+        let mut neighbours = vec![Vec::new(); states.len()];
+        for scope in scopes {
+            for &own in &scope {
+                neighbours[own].extend(scope.iter().filter(|&&other| other != own));
+            }
+        }
+        for list in &mut neighbours {
+            list.sort_unstable();
+            list.dedup();
+        }
+        let rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut planner =
+            Self { states, neighbours, rng, attempts: 0, spent: Work::ZERO, best: None };
+        planner.attempt(limits)?;
+        Ok(planner)
+    }
+
+    /// Tries again until it has had the work that the best order `deserves`.
+    pub fn improve(
+        &mut self,
+        deserves: impl Fn(&Order) -> Work,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        while self.best.as_ref().is_some_and(|best| self.spent < deserves(best)) {
+            self.attempt(limits)?;
+        }
+        Ok(())
+    }
+
+    fn attempt(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let mut graph = self.neighbours.clone();
+        let mut scores: Vec<Option<u64>> =
+            (0..graph.len()).map(|own| Some(self.score(own, &graph))).collect();
+        let mut queue: BinaryHeap<_> = scores.iter().copied().zip(0..).map(Reverse).collect();
+        let (mut order, bound) =
+            (Order::default(), self.best.as_ref().map_or(f64::INFINITY, |best| best.products));
+        while let Some(Reverse((score, own))) = queue.pop() {
+            if scores[own].take_if(|current| Some(*current) == score).is_none() {
+                continue;
+            }
+            limits.check()?;
+            let (bag, mut touched) = (std::mem::take(&mut graph[own]), Vec::new());
+            let entries = self.entries(&bag);
+            order.variables.push(own);
+            let product = entries * self.states[own] as f64;
+            (order.widest, order.products) = (order.widest.max(product), order.products + product);
+            (order.largest, order.messages) =
+                (order.largest.max(entries), order.messages + entries);
+            if entries > MAX_ENTRIES || order.products >= bound {
+                break;
+            }
+            for &member in &bag {
+                let list = &mut graph[member];
+                list.binary_search(&own).into_iter().for_each(|place| _ = list.remove(place));
+                let before = list.len();
+                for &other in bag.iter().filter(|&&other| other != member) {
+                    list.binary_search(&other)
+                        .err()
+                        .into_iter()
+                        .for_each(|place| list.insert(place, other));
+                }
+                touched.extend(list.iter().filter(|_| list.len() > before).chain([&member]));
+            }
+            touched.sort_unstable();
+            touched.dedup();
+            for other in touched {
+                scores[other] = Some(self.score(other, &graph));
+                queue.push(Reverse((scores[other], other)));
+            }
+        }
+        self.attempts += 1;
+        if order.variables.len() == graph.len()
+            && order.products < bound
+            && order.largest <= MAX_ENTRIES
+        {
+            self.best = Some(order);
+        }
+        Ok(())
+    }
+
+    fn entries(&self, scope: &[usize]) -> f64 {
+        let most_variables = MAX_ENTRIES.log2() as usize + 1;
+        scope.iter().take(most_variables).map(|&variable| self.states[variable] as f64).product()
+    }
+
+    /// The bits of a positive double sort as it does.
+    fn score(&mut self, own: usize, graph: &[Vec<usize>]) -> u64 {
+        let (bag, entries) = (&graph[own], self.entries(&graph[own]));
+        if entries > MAX_ENTRIES {
+            self.spent += rates::SCORE.of(0);
+            return f64::INFINITY.to_bits();
+        }
+        self.spent += rates::SCORE.of(bag.len() * bag.len());
+        let mut fill = 0.0;
+        for (place, &left) in bag.iter().enumerate() {
+            let strangers =
+                bag[..place].iter().filter(|right| graph[left].binary_search(right).is_err());
+            fill += strangers
+                .map(|&right| (self.states[left] * self.states[right]) as f64)
+                .sum::<f64>();
+        }
+        let noise = if self.attempts < 2 { 0.0 } else { NOISES[self.attempts % NOISES.len()] };
+        let noise = 1.0 + noise * self.rng.random::<f64>();
+        match self.attempts % 4 {
+            _ if fill == 0.0 => 0,
+            1 => (entries * noise * noise).to_bits(),
+            _ => (fill * noise + entries.log2()).to_bits(),
+        }
+    }
+}
