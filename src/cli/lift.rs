@@ -126,8 +126,16 @@ fn add_query(sentence: &mut Sentence, atom: &str) -> Result<(), String> {
         }
         None => (atom, ""),
     };
-    let constants: Vec<&str> =
-        arguments.split(',').map(str::trim).filter(|_| !arguments.trim().is_empty()).collect();
+    let mut is_quoted = false;
+    let separates = |character| {
+        is_quoted ^= character == '"';
+        character == ',' && !is_quoted
+    };
+    let constants: Vec<&str> = arguments
+        .split(separates)
+        .map(str::trim)
+        .filter(|_| !arguments.trim().is_empty())
+        .collect();
     sentence.add_query(predicate.trim(), &constants).map_err(|error| error.to_string())
 }
 

@@ -31,6 +31,8 @@ impl fmt::Display for Obstacle {
 pub enum Halt {
     Stopped(Stop),
     Unliftable(Box<Obstacle>),
+    /// Some exponent does not fit its word.
+    Overflow,
 }
 
 impl Halt {

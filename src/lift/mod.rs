@@ -47,6 +47,8 @@ use solve::Purpose;
 
 /// Diagrams and nested sums recurse as deep as their stated limits allow.
 const STACK_BYTES: usize = 64 << 20;
+const BYTES_PER_NAME: usize = 64;
+const OVERFLOW: &str = "at these sizes, the count has an exponent past the limit of 2^61";
 
 /// The result of [`count`].
 #[derive(Clone, Debug)]
@@ -92,12 +94,16 @@ pub fn functions(
     printed.map_err(|halt| match halt {
         Halt::Stopped(stop) => stop.into(),
         Halt::Unliftable(obstacle) => refusal(sentence, Some(&obstacle), "there are no functions"),
+        Halt::Overflow => refusal(sentence, None, OVERFLOW),
     })
 }
 
 /// The sentence as a propositional problem. It fails as [`count`] does on one that is too large.
 pub fn ground(sentence: &Sentence, options: &Options) -> Result<Grounding, Error> {
-    let problem = problem(sentence, None, &options.limits())?;
+    sentence.check_sizes()?;
+    let limits = options.limits();
+    let problem = problem(sentence, None, &limits)?;
+    let _names = limits.reserve(problem.variables() as usize * BYTES_PER_NAME)?;
     Ok(Grounding { problem, atoms: ground::atom_names(sentence) })
 }
 
@@ -111,6 +117,7 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn new(sentence: &Sentence, options: &'a Options, lifts: bool) -> Result<Self, Error> {
         options.validate()?;
+        sentence.check_sizes()?;
         if options.marginals
             || options.mpe
             || options.plan.is_some()
@@ -138,7 +145,7 @@ impl<'a> Run<'a> {
         if answer.count.is_zero() {
             // Weights can hide models, or cancel them.
             answer.satisfiable = sentence.may_lose_models()
-                && self.answer(&sentence.unweighted(), true)?.satisfiable;
+                && self.answer(&sentence.unweighted(), false)?.satisfiable;
             let probabilities =
                 if givens.is_empty() { Ok(Vec::new()) } else { Err(Undefined::ZeroTotal) };
             return Ok(Outcome { answer, grounded: self.grounded, probabilities });
@@ -174,6 +181,7 @@ impl<'a> Run<'a> {
                     });
                 }
                 Some(Err(Halt::Stopped(stop))) => return Err(stop.into()),
+                Some(Err(Halt::Overflow)) => return Err(refusal(sentence, None, OVERFLOW)),
                 Some(Err(Halt::Unliftable(obstacle))) => Some(obstacle),
                 None => None,
             };
@@ -184,11 +192,10 @@ impl<'a> Run<'a> {
         let reason =
             obstacle.map_or("it was asked for".into(), |obstacle| format!("{line}{obstacle}"));
         self.grounded.get_or_insert(reason);
-        let timeout = self
-            .options
-            .timeout
-            .map(|_| std::time::Duration::from_nanos(limits.nanos_left() as u64));
-        crate::count::count(&problem, &Options { timeout, ..self.options.clone() })
+        crate::count::count(
+            &problem,
+            &Options { timeout: limits.time_left(), ..self.options.clone() },
+        )
     }
 }
 
@@ -198,7 +205,7 @@ fn problem(
     limits: &Limits,
 ) -> Result<Problem, Error> {
     let size = ground::size(sentence);
-    if size > ground::MAX_SIZE || size.is_nan() {
+    if size > ground::MAX_ITEMS || size.is_nan() {
         let fault = format!(
             "the grounding would have {size:.1e} atoms and gates, past the limit of 10 million"
         );

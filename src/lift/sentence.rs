@@ -25,11 +25,13 @@ pub struct Sentence {
     /// The domain of each variable.
     pub(crate) variables: Vec<usize>,
     /// Those that the formulas mention. The other elements of a domain are interchangeable.
-    pub(crate) constants: Vec<Constant>,
+    pub(crate) constants: Vec<Element>,
     /// All of them hold. Evidence is among them, as ground literals.
     pub(crate) formulas: Vec<Formula>,
     pub(crate) cardinalities: Vec<Cardinality>,
     pub(crate) queries: Vec<Query>,
+    /// The domains that the file uses but gives no size, each with the line of a use.
+    pub(crate) open: Vec<(usize, u64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +44,7 @@ pub struct Domain {
 /// What the elements of a domain may be called.
 #[derive(Clone, Debug)]
 pub enum Names {
+    Any,
     Listed(FxHashSet<String>),
     /// The prefix and a number, for as many numbers as the domain has elements.
     Numbered {
@@ -53,6 +56,7 @@ pub enum Names {
 impl Domain {
     pub fn has(&self, name: &str) -> bool {
         match &self.names {
+            Names::Any => true,
             Names::Listed(names) => names.contains(name),
             Names::Numbered { prefix, first } => name.strip_prefix(prefix).is_some_and(|digits| {
                 let number = digits.parse::<u64>().ok().filter(|n| n.to_string() == digits);
@@ -63,7 +67,7 @@ impl Domain {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Constant {
+pub struct Element {
     pub name: String,
     pub domain: usize,
 }
@@ -113,7 +117,8 @@ pub struct Query {
 }
 
 impl Sentence {
-    /// Each domain's name and size, in the order of the file.
+    /// Each domain's name and size, in the order of the file. One that the file gives no size
+    /// has 0 here, and must be given one before a count.
     pub fn domains(&self) -> impl Iterator<Item = (&str, u64)> {
         self.domains.iter().map(|domain| (domain.name.as_str(), domain.size))
     }
@@ -130,6 +135,7 @@ impl Sentence {
         }
         self.check_room(index, size)?;
         self.domains[index].size = size;
+        self.open.retain(|&(domain, _)| domain != index);
         Ok(())
     }
 
@@ -155,11 +161,12 @@ impl Sentence {
             let name = quoted(name);
             return Err(Error::Invalid(format!("{name} has arity {arity}, not {given}")));
         }
+        self.check_sizes()?;
         let mut sentence = self.clone();
         let mut terms = Vec::new();
         for (place, &domain) in domains.iter().enumerate() {
             let name = query.constants.get(place).cloned().unwrap_or_else(|| format!("#{place}"));
-            let constant = Constant { name, domain };
+            let constant = Element { name, domain };
             let known = sentence.constants.iter().position(|known| *known == constant);
             if known.is_none() && given > 0 && !self.domains[domain].has(&constant.name) {
                 let (name, domain) = (quoted(&constant.name), quoted(&self.domains[domain].name));
@@ -171,6 +178,14 @@ impl Sentence {
         }
         sentence.formulas.push(Formula::Atom(query.predicate, terms));
         Ok(sentence)
+    }
+
+    pub(super) fn check_sizes(&self) -> Result<(), Error> {
+        let Some(&(domain, line)) = self.open.first() else { return Ok(()) };
+        let name = &self.domains[domain].name;
+        let message =
+            format!("the domain `{name}` has no size; declare it, or pass --size {name}=N");
+        Err(Error::Input { file: self.file.clone(), line: Some(line), message })
     }
 
     fn check_room(&self, domain: usize, size: u64) -> Result<(), Error> {

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Term};
-use super::sentence::{Constant, Domain, Names, Sentence};
+use super::sentence::{Domain, Element, Names, Sentence};
 
 /// A sentence with the same count, and the domain that each of its own copies. There is none if no
 /// domain has two roles.
@@ -46,7 +46,7 @@ pub fn separate(sentence: &Sentence) -> Option<(Sentence, Vec<usize>)> {
     for_each_term(&mut separated, &first_arguments, |term, place| {
         if let Term::Constant(constant) = term {
             *constant = *numbers.entry((*constant, copies[place])).or_insert_with(|| {
-                constants.push(Constant {
+                constants.push(Element {
                     domain: copies[place],
                     ..sentence.constants[*constant].clone()
                 });
@@ -61,7 +61,7 @@ pub fn separate(sentence: &Sentence) -> Option<(Sentence, Vec<usize>)> {
     }
     let copy = |&original: &usize| {
         let Domain { name, size, .. } = &sentence.domains[original];
-        Domain { name: name.clone(), size: *size, names: Names::Listed(Default::default()) }
+        Domain { name: name.clone(), size: *size, names: Names::Any }
     };
     separated.domains = originals.iter().map(copy).collect();
     Some((separated, originals))

@@ -115,3 +115,11 @@ fn bad_flags_are_usage_errors() {
         assert!(code == 2 && out.is_empty() && err.contains(cause), "{flags}: {err}");
     }
 }
+
+#[test]
+fn a_domain_that_is_not_declared_needs_a_size() {
+    let learnt = "p(d)\nq(d)\np(x) => q(x).\np(A).";
+    let (code, _, err) = run("lift -", learnt);
+    assert!(code == 1 && err.contains("<stdin>:1: the domain `d` has no size"), "{err}");
+    assert_eq!(json("lift - --size d=3", learnt)["count"], "9");
+}

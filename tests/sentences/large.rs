@@ -160,6 +160,34 @@ fn a_power_of_e_keeps_its_digits_over_many_groundings() {
 }
 
 #[test]
+fn an_exponent_that_overflows_is_refused() {
+    let rules: String = (0..10).map(|rule| format!("-45 P{rule}(X,Y)\n")).collect();
+    for text in ["d = 1000000000 {}\nt(d,d,d) 1 -2", &(rules + "V = 1000000000")] {
+        let error = lift::count(&read(text), &options(false)).unwrap_err().to_string();
+        assert!(error.contains("an exponent past the limit"), "{error}");
+    }
+}
+
+#[test]
+fn small_answers_on_huge_domains_take_little_memory() {
+    let (unary, binary) =
+        (r"\forall X: (P(X) | ~P(X))", r"\forall X: (\forall Y: (P(X,Y) | ~P(X,Y)))");
+    let mut frugal = options(false);
+    frugal.memory = Some(1 << 20);
+    for (text, count) in [
+        (format!("{binary} V = 1000000  1 -1 P"), "0e0"),
+        (format!("{binary} V = 1000000000  3|P| = 3"), "1000000000000000000"),
+        (format!("{unary} V = 100000  |P| >= 99999"), "100001"),
+        // Stirling's series gives the same digits.
+        (format!("{unary} V = 1000000  0.5 0.5 P  |P| = 500000"), "7.9788436133175e-4"),
+        (r"\exists_{0 mod 3} X: (P(X))  V = 10000  0.3 0.7 P".into(), "3.33333333333333e-1"),
+    ] {
+        let answer = lift::count(&read(&text), &frugal).expect(&text).answer;
+        assert_eq!((&*answer.count.to_string(), answer.satisfiable), (count, true), "{text}");
+    }
+}
+
+#[test]
 fn limits_stop_an_evaluation() {
     let stop = |text: &str, options| match lift::count(&read(text), &options) {
         Err(Error::Stopped(stop)) => stop,

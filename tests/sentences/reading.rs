@@ -25,6 +25,10 @@ fn dialects_are_told_apart_and_counted() {
         ("P(a) / V = {a, b}", "wfomcs", 2),
         ("P(X) | Q(X). / v = 3 / ~P(v0), Q(v2)", "wfomc-mln", 6),
         (r"P(X,Y) -> Q(Y). / \exists Y in B: (P(a,Y)). / A = {a} / B = 2", "wfomc-mln", 5),
+        ("Q / V = 3", "wfomcs", 1),
+        ("P(v0) / v = 3", "wfomcs", 4),
+        ("p(d) / d = {A, B} / p(A).", "forclift-mln", 2),
+        ("d = {1,...,3} / p(d) / p(x) v x ≠ 1. / x = 1.", "forclift-mln", 0),
         ("0 P(X) / V = 3", "wfomc-mln", 8),
         ("d = {A, B} / p(d) / q(d) // note / p(x) v q(x).", "forclift-mln", 9),
         ("/* a | b */ d = 9 {A} / p(d) 2 3 / p(A).", "forclift-mln", 781_250),
@@ -79,6 +83,7 @@ fn soft_rules_weigh_each_true_grounding() {
 fn errors_give_the_line_and_the_cause() {
     let deep = format!("{}P{} V = 1", "(".repeat(101), ")".repeat(101));
     let chain = format!("P{} V = 1", " <-> P".repeat(101));
+    let chains = format!("{}P{} V = 1", "(".repeat(20), (" <-> P".repeat(20) + ")").repeat(20));
     for (text, message) in [
         ("", "1: expected a formula, but found the end of the file"),
         (r"\forall X: (P(X) & / ) / V = 2", "2: expected a formula, but found `)`"),
@@ -121,6 +126,10 @@ fn errors_give_the_line_and_the_cause() {
         ("d = 2 {} / p(d) / p(x). p(y).", "3: expected the end of the line"),
         ("d = 2 {} / /* open", "2: expected a formula, but found a comment that is never closed"),
         ("p cnf 1 1 / 1 0", "1: expected a first-order sentence, but this is a formula"),
+        ("d = 3 {} / p(d,d) / forall x,y p(x,y), x != y.", "3: a constraint after `,` is about"),
+        ("P(X) | Q(X) / .5 Q(X) / V = 2", "2: expected a connective, the `.` of a hard rule"),
+        ("d = 2 {} / #include\"other.mln\"", "2: `#include` is not read"),
+        (&chains, "1: the formula is nested deeper than the limit of 100"),
         (&deep, "1: the formula is nested deeper than the limit of 100"),
         (&chain, "1: the formula is nested deeper than the limit of 100"),
     ] {

@@ -38,7 +38,7 @@ impl<'a> Cursor<'a> {
         loop {
             rest = rest.trim_start();
             let is_line_comment =
-                rest.starts_with("//") || rest.starts_with('#') && !rest.starts_with("#include ");
+                rest.starts_with("//") || rest.starts_with('#') && !is_include(rest);
             rest = match rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
                 Some((_, after)) => after,
                 None if is_line_comment => rest.split_once('\n').map_or("", |(_, after)| after),
@@ -110,6 +110,11 @@ impl<'a> Cursor<'a> {
         let inside = self.rest.strip_prefix('"')?;
         let end = inside.find(['"', '\n']).filter(|&end| inside[end..].starts_with('"'))?;
         Some(self.take(end + 2))
+    }
+
+    /// The `.` of a hard rule, and not that of a weight such as `.5` on the next line.
+    pub fn sees_full_stop(&self) -> bool {
+        self.sees(".") && !(self.is_on_new_line() && self.sees_number())
     }
 
     pub fn sees_digit(&self) -> bool {
@@ -201,6 +206,10 @@ impl<'a> Cursor<'a> {
     pub fn warning(&self, message: &str) -> Warning {
         Warning { file: self.file.into(), line: Some(self.line()), message: message.into() }
     }
+}
+
+fn is_include(text: &str) -> bool {
+    text.strip_prefix("#include").is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
 }
 
 fn starts_with_digit(text: &str) -> bool {

@@ -7,7 +7,7 @@ use crate::error::quoted;
 use crate::format::text::Warning;
 use crate::lift::Sentence;
 use crate::lift::formula::{Formula, Origin, Term};
-use crate::lift::sentence::{Cardinality, Constant, Domain, Predicate, Role, exponential};
+use crate::lift::sentence::{Cardinality, Domain, Element, Names, Predicate, Role, exponential};
 use crate::number::Weight;
 
 const MAX_VARIABLES_IN_SCOPE: usize = 1000;
@@ -35,6 +35,8 @@ pub struct Draft {
     pub warnings: Vec<Warning>,
     /// That of every order predicate's arguments.
     pub ordered: Option<Sort>,
+    /// The domains that are used but not declared, each with the line of a use.
+    open: Vec<(usize, u64)>,
     numbers: FxHashMap<String, usize>,
     variables: Vec<Named>,
     constants: Vec<Named>,
@@ -51,6 +53,17 @@ impl Draft {
         }
         self.domains.push(domain);
         Ok(())
+    }
+
+    /// Learnt networks leave their domains to a database, so here they are left to the user.
+    pub fn leave_domains_open(&mut self) {
+        for sort in self.predicates.iter().flat_map(|(_, sorts)| sorts) {
+            let Some((name, line)) = self.sorts.domain(*sort) else { continue };
+            if self.domains.iter().all(|known| known.name != *name) {
+                self.open.push((self.domains.len(), *line));
+                self.domains.push(Domain { name: name.clone(), size: 0, names: Names::Any });
+            }
+        }
     }
 
     pub fn predicate(&self, name: &str) -> Option<usize> {
@@ -188,7 +201,7 @@ impl Draft {
         let (mut constants, mut numbers, mut renumbered) =
             (Vec::new(), FxHashMap::default(), Vec::new());
         for named in &self.constants {
-            let constant = Constant { name: named.name.clone(), domain: domain_of(named)? };
+            let constant = Element { name: named.name.clone(), domain: domain_of(named)? };
             let domain = &self.domains[constant.domain];
             if !domain.has(&named.name) {
                 let [name, domain] = [&named.name, &domain.name].map(|name| quoted(name));
@@ -205,7 +218,7 @@ impl Draft {
             Ok(Predicate { domains: domains.collect::<Result<_, Fault>>()?, ..predicate.clone() })
         };
         let predicates = self.predicates.iter().map(typed).collect::<Result<_, Fault>>()?;
-        let Self { domains, mut formulas, cardinalities, .. } = self;
+        let Self { domains, mut formulas, cardinalities, open, .. } = self;
         formulas.iter_mut().for_each(|formula| renumber(formula, &renumbered));
         let (file, queries) = (file.into(), Vec::new());
         Ok(Sentence {
@@ -217,6 +230,7 @@ impl Draft {
             formulas,
             cardinalities,
             queries,
+            open,
         })
     }
 

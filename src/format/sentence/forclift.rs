@@ -27,6 +27,7 @@ impl Reader<'_> {
                 return Err(self.cursor.expected("the end of the line"));
             }
         }
+        self.draft.leave_domains_open();
         Ok("forclift-mln")
     }
 
@@ -37,7 +38,7 @@ impl Reader<'_> {
         ahead.eat("=");
         ahead.word(self.syntax);
         ahead.is_on_new_line()
-            || !["^", "v ", "=>", "<=>"].iter().any(|connective| ahead.sees(connective))
+            || !["^", "v ", "=>", "<=>", ".", ","].iter().any(|connective| ahead.sees(connective))
     }
 
     fn forclift_domain(&mut self) -> Result<(), Error> {
@@ -104,6 +105,7 @@ impl Reader<'_> {
         let start = self.cursor;
         let weight = self.cursor.sees_number().then(|| self.cursor.number()).transpose()?;
         let (mut formula, mut conditions) = (self.formula()?, Vec::new());
+        let free = self.draft.free.len();
         while self.cursor.eat_in_line(",") {
             let mut ahead = self.cursor;
             if ahead.word(self.syntax).is_some() && ahead.eat_word(self.syntax, &["in"]) {
@@ -114,6 +116,11 @@ impl Reader<'_> {
                 conditions.push(self.comparison()?);
             }
         }
+        if self.draft.free.len() > free {
+            let fault = "a constraint after `,` is about the rule's free variables only; \
+                         put one on a quantified variable inside its quantifier";
+            return Err(self.cursor.error_behind(fault));
+        }
         if !conditions.is_empty() {
             let conditions = Formula::and(conditions);
             formula = if weight.is_some() {
@@ -122,7 +129,7 @@ impl Reader<'_> {
                 conditions.implies(formula)
             };
         }
-        if weight.is_none() && !self.cursor.sees(".") {
+        if weight.is_none() && !self.cursor.sees_full_stop() {
             return Err(match self.cursor.is_on_new_line() {
                 true => self.cursor.error_behind(
                     "a rule needs a weight before it, or a `.` after it if it is hard",

@@ -9,7 +9,7 @@ use crate::lift::formula::{Formula, Origin, Term};
 use crate::lift::sentence::{MAX_SIZE, Names};
 use crate::number::Weight;
 
-/// Parentheses, negations, quantifiers and links of a chain of arrows all count.
+/// Parentheses, quantifiers and links of a chain of arrows all count.
 const MAX_DEPTH: usize = 100;
 
 impl<'a> Reader<'a> {
@@ -21,39 +21,45 @@ impl<'a> Reader<'a> {
         if self.syntax == Syntax::Wfomc { wfomc } else { forclift }
     }
 
-    fn descend(&mut self) -> Result<(), Error> {
-        self.depth += 1;
-        if self.depth > MAX_DEPTH {
+    fn check_depth(&self) -> Result<(), Error> {
+        if self.depth + self.height > MAX_DEPTH {
             return Err(self.cursor.error("the formula is nested deeper than the limit of 100"));
         }
         Ok(())
     }
 
     pub fn formula(&mut self) -> Result<Formula, Error> {
-        let depth = self.depth;
-        self.descend()?;
-        let mut formula = self.implication()?;
+        let sibling = std::mem::take(&mut self.height);
+        self.depth += 1;
+        self.check_depth()?;
+        let (mut formula, mut links) = (self.implication()?, 0);
         while self.cursor.eat(self.either("<->", "<=>")) {
-            self.descend()?;
             formula = formula.iff(self.implication()?);
+            self.add_link(&mut links)?;
         }
-        self.depth = depth;
+        (self.depth, self.height) = (self.depth - 1, sibling.max(self.height + 1));
         Ok(formula)
     }
 
     fn implication(&mut self) -> Result<Formula, Error> {
-        let (depth, mut formula) = (self.depth, self.disjunction()?);
+        let (mut formula, mut links) = (self.disjunction()?, 0);
         while self.cursor.eat(self.either("->", "=>")) {
-            if self.depth == depth + 1 {
+            if links == 1 {
                 let doubt = "a chain of implications groups to the left, as in WFOMC and ForcLift; \
                              add parentheses to be clear";
                 self.draft.warnings.push(self.cursor.warning(doubt));
             }
-            self.descend()?;
             formula = formula.implies(self.disjunction()?);
+            self.add_link(&mut links)?;
         }
-        self.depth = depth;
         Ok(formula)
+    }
+
+    /// Each link of a chain but the first puts all before it one level down.
+    fn add_link(&mut self, links: &mut usize) -> Result<(), Error> {
+        self.height += usize::from(*links > 0);
+        *links += 1;
+        self.check_depth()
     }
 
     fn disjunction(&mut self) -> Result<Formula, Error> {
@@ -105,7 +111,11 @@ impl<'a> Reader<'a> {
         let is_term = ahead.word(self.syntax).or_else(|| ahead.string()).is_some();
         match special {
             Some(formula) => Ok(formula),
-            None if is_term && (ahead.sees("!=") || ahead.sees("=") && !ahead.sees("=>")) => {
+            None if is_term
+                && (ahead.sees("!=")
+                    || ahead.sees("≠")
+                    || ahead.sees("=") && !ahead.sees("=>")) =>
+            {
                 self.comparison()
             }
             None => self.atom(),

@@ -36,16 +36,27 @@ enum Syntax {
 ///
 /// Get the text from [`read_text_file`](super::read_text_file). `name` stands for it in errors.
 pub fn read(text: &str, name: &str) -> Result<Loaded, Error> {
-    let syntax = detect(text, name);
-    let mut reader =
-        Reader { cursor: Cursor::new(text, name), draft: Draft::default(), syntax, depth: 0 };
-    let dialect = match syntax {
-        Syntax::Wfomc => reader.wfomc(),
-        Syntax::Forclift => reader.forclift(),
+    let start = Cursor::new(text, name);
+    let loaded = match by_connectives(start) {
+        Some(syntax) => read_as(syntax, start, name),
+        None if start.sees_domain(Syntax::Forclift) => read_as(Syntax::Forclift, start, name),
+        // `P(a)` alone is a sentence if a is a constant, and else a declaration.
+        None => read_as(Syntax::Wfomc, start, name).or_else(|error| {
+            let may_declare = start.sees_declaration() && !name.contains(".wfomcs");
+            if may_declare { read_as(Syntax::Forclift, start, name) } else { Err(error) }
+        }),
     };
-    let dialect = dialect.map_err(|error| recognise::explain(error, text, Role::Sentence))?;
+    loaded.map_err(|error| recognise::explain(error, text, Role::Sentence))
+}
+
+fn read_as(syntax: Syntax, cursor: Cursor<'_>, name: &str) -> Result<Loaded, Error> {
+    let mut reader = Reader { cursor, draft: Draft::default(), syntax, depth: 0, height: 0 };
+    let dialect = match syntax {
+        Syntax::Wfomc => reader.wfomc()?,
+        Syntax::Forclift => reader.forclift()?,
+    };
     let warnings = std::mem::take(&mut reader.draft.warnings);
-    let sentence = reader.draft.finish(name).map_err(|fault| reader.cursor.located(fault))?;
+    let sentence = reader.draft.finish(name).map_err(|fault| cursor.located(fault))?;
     Ok(Loaded { sentence, dialect, warnings })
 }
 
@@ -55,26 +66,23 @@ struct Reader<'a> {
     syntax: Syntax,
     /// How deep the formula at hand is nested.
     depth: usize,
+    /// The most levels within what has been read of it.
+    height: usize,
 }
 
-/// Goes by the first connective. If there is none, only ForcLift's files open with a declaration.
-fn detect(text: &str, name: &str) -> Syntax {
-    let start = Cursor::new(text, name);
-    let mut cursor = start;
-    while !cursor.is_at_end() {
+/// The dialect of the first connective, if there is one.
+fn by_connectives(mut cursor: Cursor<'_>) -> Option<Syntax> {
+    // A comment that is never closed hides the rest.
+    while !cursor.is_at_end() && !cursor.sees("/*") {
         if ["\\", "~", "&", "|", "->"].iter().any(|mark| cursor.sees(mark)) {
-            return Syntax::Wfomc;
+            return Some(Syntax::Wfomc);
         }
         if !cursor.eat("!=") && ["^", "=>", "!", "\""].iter().any(|mark| cursor.sees(mark)) {
-            return Syntax::Forclift;
+            return Some(Syntax::Forclift);
         }
         if cursor.word(Syntax::Wfomc).is_none() {
             cursor.skip_character();
         }
     }
-    if start.sees_domain(Syntax::Forclift) || start.sees_declaration() {
-        Syntax::Forclift
-    } else {
-        Syntax::Wfomc
-    }
+    None
 }

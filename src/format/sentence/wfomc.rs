@@ -69,7 +69,7 @@ impl Reader<'_> {
                 self.draft.formulas.push(formula);
                 return Ok("wfomcs");
             }
-            if weight.is_none() && !self.cursor.sees(".") {
+            if weight.is_none() && !self.cursor.sees_full_stop() {
                 return Err(self.cursor.expected(
                     "a connective, the `.` of a hard rule, or a domain such as `V = 10`",
                 ));

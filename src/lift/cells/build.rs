@@ -8,8 +8,8 @@ use super::factors::{Placement, factorise};
 use super::rules::{Counted, Rules};
 use super::tables::{Matrix, Profile, gains, matrix};
 use super::tighten::tighten;
-use super::types::{classes, hidden_scale, seen_by_pairs};
-use super::{Cell, Class, FactorTables, Kind, Look, Ordering, System, Weights};
+use super::types::{classes, hidden_sum, seen_by_pairs};
+use super::{Cell, Class, FactorTables, Kind, LinearOrder, Look, System, Weights};
 use crate::lift::budget::Lifting;
 use crate::lift::functions::{Builder, Constant, Polynomial};
 use crate::lift::normal::{Atom, Constraint, Logic, X, Y};
@@ -18,7 +18,8 @@ use crate::lift::sentence::{Cardinality, Order};
 impl System {
     /// No predicate may be nullary. The `tight` constraints may be used at the sentence's own sizes.
     pub fn new(
-        (predicates, constraints): (&[usize], &[Constraint]),
+        predicates: &[usize],
+        constraints: &[Constraint],
         tight: &[&Cardinality],
         mut weights: Weights,
         logic: &mut Logic<'_>,
@@ -38,7 +39,7 @@ impl System {
         });
         let profiles = Vec::from_iter(profiles.collect::<BTreeSet<Profile>>());
 
-        let order = ordering(&binary, logic);
+        let order = linear_order(&binary, logic);
         let placements = order.as_ref().map_or(vec![Placement::default()], placements);
         let (mut tables, polynomials) = (Vec::new(), &mut builder.polynomials);
         for factor in &factors {
@@ -73,15 +74,18 @@ impl System {
             tables: FxHashMap::default(),
         };
         for (class, partials) in classes {
-            let mut hidden = hidden_scale(class.domain, &rules, &seen, &weights, logic);
+            let mut hidden = hidden_sum(class.domain, &rules, &seen, &weights, logic);
             let mut cells = BTreeMap::<Kind, Polynomial>::new();
             for partial in partials {
                 let profile = (class.domain, partial.literals.clone());
                 let look = look_of[profiles.partition_point(|known| *known < profile)];
-                let element = (class.domain, system.looks[look].gaining);
-                for (demands, weight) in
-                    partial.demands(&rules.counters, element, (&weights, &mut hidden), logic)?
-                {
+                for (demands, weight) in partial.demands(
+                    &rules.counters,
+                    &system.looks[look],
+                    &weights,
+                    &mut hidden,
+                    logic,
+                )? {
                     cells.entry(Kind { look, demands }).or_default().add(&weight);
                 }
             }
@@ -143,7 +147,7 @@ fn merge_looks(
     (looks, look_of)
 }
 
-fn ordering(binary: &[usize], logic: &Logic<'_>) -> Option<Ordering> {
+fn linear_order(binary: &[usize], logic: &Logic<'_>) -> Option<LinearOrder> {
     let orders: Vec<Order> =
         binary.iter().filter_map(|&predicate| logic.order(predicate)).collect();
     let first = binary.iter().find(|&&predicate| logic.order(predicate).is_some())?;
@@ -156,10 +160,10 @@ fn ordering(binary: &[usize], logic: &Logic<'_>) -> Option<Ordering> {
     distances.sort_unstable();
     distances.dedup();
     let is_ring = orders.contains(&Order::Circular);
-    Some(Ordering { domain: logic.signatures[*first][0], distances, is_ring })
+    Some(LinearOrder { domain: logic.signatures[*first][0], distances, is_ring })
 }
 
-fn placements(order: &Ordering) -> Vec<Placement> {
+fn placements(order: &LinearOrder) -> Vec<Placement> {
     let mut placements = Vec::new();
     for distance in [None].into_iter().chain(order.distances.iter().copied().map(Some)) {
         for are_ends in [false, true].into_iter().filter(|&are_ends| order.is_ring || !are_ends) {

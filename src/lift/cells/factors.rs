@@ -31,7 +31,7 @@ pub struct Factor {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Placement {
     pub x_is_earlier: bool,
-    /// The places between them, plus one, if some predecessor relation asks about that many.
+    /// Their distance, if some predecessor relation asks about it.
     pub distance: Option<u32>,
     /// Whether they are the first and the last, if a ring asks about that.
     pub are_ends: bool,

@@ -67,7 +67,7 @@ pub struct System {
     pub cells: Vec<Cell>,
     pub kinds: Vec<Kind>,
     pub factors: Vec<FactorTables>,
-    pub order: Option<Ordering>,
+    pub order: Option<LinearOrder>,
     looks: Vec<Look>,
     placements: Vec<Placement>,
     domain_names: Vec<String>,
@@ -78,7 +78,7 @@ pub struct System {
 }
 
 /// What the order predicates ask about.
-pub struct Ordering {
+pub struct LinearOrder {
     pub domain: usize,
     /// In order.
     pub distances: Vec<u32>,
@@ -142,7 +142,10 @@ impl System {
         placement: Placement,
         builder: &mut Builder<'_>,
     ) -> Lifting<Constant> {
-        let placement = self.placements.iter().position(|&known| known == placement).unwrap_or(0);
+        let placement = self.placements.iter().position(|&known| known == placement);
+        // Without an order there is one placement, which stands for its mirror image too.
+        debug_assert!(placement.is_some() || self.placements.len() == 1);
+        let placement = placement.unwrap_or(0);
         let (left, right) = (&self.kinds[left], &self.kinds[right]);
         let table = self.factors[factor].matrices[placement][left.look][right.look];
         let polynomial = &builder.polynomials[table];

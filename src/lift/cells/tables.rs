@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::demand::Demand;
 use super::factors::{Factor, Placement};
 use super::types::Literals;
-use super::weights::{Scale, Weights};
+use super::weights::{ModelSum, Weights};
 use crate::lift::budget::Lifting;
 use crate::lift::functions::{Constant, Polynomial, Polynomials, Symbol};
 use crate::lift::normal::{Atom, Logic, Node, Slot, X, Y};
@@ -37,7 +37,7 @@ pub fn matrix(
         let order = sentence.predicates.get(atom.predicate?)?.order()?;
         atom.is_edge().then(|| placement.value(order, atom))
     })?;
-    let mut scale = Scale::new(factor.edges.iter().copied(), weights);
+    let mut sum = ModelSum::new(factor.edges.iter().copied(), weights);
     let (mut rows, mut tables) =
         (FxHashMap::<Node, Vec<Constant>>::default(), FxHashMap::default());
     let mut matrix = vec![vec![Constant::ONE; profiles.len()]; profiles.len()];
@@ -54,7 +54,7 @@ pub fn matrix(
             let edges = fix(residual, Y, literals, logic)?;
             matrix[left][right] = match tables.get(&edges) {
                 Some(&table) => table,
-                None => polynomials.intern(scale.weigh(edges, logic)?),
+                None => polynomials.intern(sum.weigh(edges, logic)?),
             };
             tables.insert(edges, matrix[left][right]);
         }

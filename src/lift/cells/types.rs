@@ -5,11 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Class;
 use super::demand::{Demand, decompose};
 use super::factors::Factor;
 use super::rules::{Counted, Rules};
-use super::weights::{Scale, Weights};
+use super::weights::{ModelSum, Weights};
+use super::{Class, Look};
 use crate::lift::budget::Lifting;
 use crate::lift::functions::{Linear, Polynomial};
 use crate::lift::normal::{Atom, Logic, Node, X};
@@ -80,16 +80,16 @@ fn alike_elements(
 }
 
 /// Sums out the atoms of a domain's elements that neither pairs nor counters see.
-pub fn hidden_scale(
+pub fn hidden_sum(
     domain: usize,
     rules: &Rules,
     seen: &BTreeSet<Atom>,
     weights: &Weights,
     logic: &Logic<'_>,
-) -> Scale {
+) -> ModelSum {
     let counted: BTreeSet<Atom> = rules.counters.iter().flat_map(Counted::atoms).collect();
     let atoms = rules.atoms_of(domain, logic).into_iter();
-    Scale::new(atoms.filter(|atom| !seen.contains(atom) && !counted.contains(atom)), weights)
+    ModelSum::new(atoms.filter(|atom| !seen.contains(atom) && !counted.contains(atom)), weights)
 }
 
 impl Partial {
@@ -124,11 +124,12 @@ impl Partial {
     }
 
     /// The weight of each list of demands. Only the counters in `gaining` can find more witnesses.
-    pub fn demands(
+    pub(super) fn demands(
         self,
         counters: &[Counted],
-        (domain, gaining): (usize, u64),
-        (weights, hidden): (&Weights, &mut Scale),
+        &Look { domain, gaining, .. }: &Look,
+        weights: &Weights,
+        hidden: &mut ModelSum,
         logic: &mut Logic<'_>,
     ) -> Lifting<Vec<(Vec<Demand>, Polynomial)>> {
         let mut states = BTreeMap::from([((self.rest, Vec::new()), self.weight)]);

@@ -56,13 +56,13 @@ impl Weights {
 }
 
 /// Sums the models of formulas over a fixed list of atoms.
-pub struct Scale {
+pub struct ModelSum {
     /// In order, with their weights.
     atoms: Vec<(Atom, [Polynomial; 2])>,
     known: FxHashMap<(Node, usize), Polynomial>,
 }
 
-impl Scale {
+impl ModelSum {
     pub fn new(atoms: impl IntoIterator<Item = Atom>, weights: &Weights) -> Self {
         let weighed = |atom| (atom, [false, true].map(|value| weights.of(atom, value)));
         let mut atoms: Vec<_> = atoms.into_iter().map(weighed).collect();

@@ -7,6 +7,7 @@
 use dashu_base::{BitTest, DivRem};
 
 use super::Ring;
+use crate::lift::budget::{Halt, Lifting};
 use crate::limits::Stop;
 use crate::number::{Int, Value, Weight, Wide};
 
@@ -38,9 +39,9 @@ impl Ball {
             || self.mantissa.bit_len() as f64 > bits as f64 + 2.0 + self.radius.log2()
     }
 
-    pub fn to_wide(&self) -> Result<Wide, Stop> {
+    pub fn to_wide(&self) -> Lifting<Wide> {
         let exponent = Some(self.exponent).filter(|exponent| exponent.abs() < MAX_EXPONENT);
-        Ok(Wide::from_int(&self.mantissa).shifted(exponent.ok_or(Stop::Memory)? as i64))
+        Ok(Wide::from_int(&self.mantissa).shifted(exponent.ok_or(Halt::Overflow)? as i64))
     }
 
     /// The bits from the exponent to the top of the ball.
@@ -124,16 +125,30 @@ impl Balls {
         self.rounded((ball.mantissa << shift) / divisor, ball.exponent - shift as i128, radius)
     }
 
+    /// The quotient of two positive whole numbers, of which the second divides the first.
+    pub fn quotient(&self, top: Ball, bottom: &Ball) -> Ball {
+        let top = Ball { exponent: top.exponent - bottom.exponent, ..top };
+        let Ball { mantissa, exponent, radius } = self.divided(top, &bottom.mantissa);
+        // Twice the divisor's relative error is enough, as that is far below a half.
+        let error = Wide::new(2.0 * bottom.radius, 0).over(magnitude(&bottom.mantissa));
+        let radius = Wide::new(radius, 0);
+        let radius = radius.plus(&magnitude(&mantissa).plus(&radius).times(&error));
+        self.rounded(mantissa, exponent, radius)
+    }
+
     /// The value of an exact ball that is a whole number.
-    pub fn to_int(self, ball: Ball) -> Result<Int, Stop> {
+    pub fn to_int(self, ball: Ball) -> Lifting<Int> {
         self.admit(ball.exponent.abs() + ball.height())?;
         Ok(ball.aligned(0).0)
     }
 
     /// Fails if a number would have too many bits.
-    pub fn admit(&self, bits: i128) -> Result<(), Stop> {
-        let most = if self.precision.is_some() { MAX_EXPONENT } else { self.most_bits as i128 };
-        if bits > most { Err(Stop::Memory) } else { Ok(()) }
+    pub fn admit(&self, bits: i128) -> Lifting<()> {
+        match self.precision {
+            None if bits > self.most_bits as i128 => Err(Stop::Memory.into()),
+            Some(_) if bits > MAX_EXPONENT => Err(Halt::Overflow),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -174,7 +189,7 @@ impl Ring for Balls {
         self.rounded(left + right, exponent, u.plus(&v))
     }
 
-    fn times(&self, left: &Ball, right: &Ball) -> Result<Ball, Stop> {
+    fn times(&self, left: &Ball, right: &Ball) -> Lifting<Ball> {
         let exponent = left.exponent + right.exponent;
         self.admit(exponent.abs() + left.height() + right.height())?;
         if right.mantissa.is_one() && right.radius == 0.0 {
@@ -189,7 +204,7 @@ impl Ring for Balls {
         Ok(self.rounded(&left.mantissa * &right.mantissa, exponent, radius))
     }
 
-    fn power(&self, base: &Ball, exponent: u64) -> Result<Ball, Stop> {
+    fn power(&self, base: &Ball, exponent: u64) -> Lifting<Ball> {
         if self.is_zero(base) || exponent == 0 {
             return Ok(Int::from(exponent == 0).into());
         }

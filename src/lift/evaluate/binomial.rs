@@ -1,10 +1,11 @@
-//! Binomial coefficients. A sum asks for them in a row, so each is mostly one step from the last.
+//! Binomial coefficients. A sum asks for them in a row, so each is mostly a few steps from the last.
 
 use rustc_hash::FxHashMap;
 
 use super::Ring;
 use super::ball::{Ball, Balls};
-use crate::limits::{Limits, Stop};
+use crate::lift::budget::Lifting;
+use crate::limits::Limits;
 use crate::number::Int;
 
 /// The rows whose place is remembered.
@@ -19,7 +20,7 @@ pub struct Binomials {
 }
 
 impl Binomials {
-    pub fn get(&mut self, n: i64, k: i64, balls: Balls, limits: &Limits) -> Result<Ball, Stop> {
+    pub fn get(&mut self, n: i64, k: i64, balls: Balls, limits: &Limits) -> Lifting<Ball> {
         if k < 0 || k > n {
             return Ok(Ball::default());
         }
@@ -27,16 +28,18 @@ impl Binomials {
             return Ok(balls.whole(small.into()));
         }
         let value = match self.rows.get(&n) {
-            Some((last, value)) if *last == k => return Ok(value.clone()),
-            Some((last, value)) if *last == k - 1 => next_binomial(balls, value, n, *last)?,
+            Some((last, value)) if (0..=SHORT_PRODUCT).contains(&(k - last)) => {
+                (*last..k).try_fold(value.clone(), |value, k| next_binomial(balls, &value, n, k))?
+            }
             _ => {
-                let (exact, k) = (Balls { precision: None, ..balls }, k.min(n - k));
-                let [top, bottom] =
-                    [n, k].map(|from| exact.to_int(falling_factorial(from, k, exact, limits)?));
-                balls.whole(top? / bottom?)
+                let k = k.min(n - k);
+                let [top, bottom] = [n, k].map(|from| falling_factorial(from, k, balls, limits));
+                balls.quotient(top?, &bottom?)
             }
         };
-        if self.rows.len() == MAX_ROWS {
+        if self.rows.len() == MAX_ROWS
+            || balls.bytes(&value) * self.rows.len() > balls.most_bits / 8
+        {
             self.rows.clear();
         }
         self.rows.insert(n, (k, value.clone()));
@@ -45,7 +48,7 @@ impl Binomials {
 }
 
 /// n (n − 1) … (n − k + 1), by halves.
-pub fn falling_factorial(n: i64, k: i64, balls: Balls, limits: &Limits) -> Result<Ball, Stop> {
+pub fn falling_factorial(n: i64, k: i64, balls: Balls, limits: &Limits) -> Lifting<Ball> {
     if k <= SHORT_PRODUCT {
         return Ok(balls.whole((0..k).map(|step| Int::from(n - step)).product()));
     }
@@ -56,7 +59,7 @@ pub fn falling_factorial(n: i64, k: i64, balls: Balls, limits: &Limits) -> Resul
 }
 
 /// C(n, k + 1), given C(n, k).
-pub fn next_binomial(balls: Balls, value: &Ball, n: i64, k: i64) -> Result<Ball, Stop> {
+pub fn next_binomial(balls: Balls, value: &Ball, n: i64, k: i64) -> Lifting<Ball> {
     Ok(balls.divided(balls.times(value, &Int::from(n - k).into())?, &(k + 1).into()))
 }
 

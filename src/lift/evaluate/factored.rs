@@ -7,8 +7,8 @@
 use smallvec::SmallVec;
 
 use super::{Evaluator, Ring};
+use crate::lift::budget::Lifting;
 use crate::lift::functions::{Constant, Expr};
-use crate::limits::Stop;
 
 /// A number, times constants to positive powers.
 pub struct Factored<E> {
@@ -27,17 +27,13 @@ impl<E> Factored<E> {
 type Term<R> = Option<Factored<<R as Ring>::Element>>;
 
 impl<'a, R: Ring> Evaluator<'a, R> {
-    pub(super) fn factored(&mut self, expr: &'a Expr) -> Result<Term<R>, Stop> {
+    pub(super) fn factored(&mut self, expr: &'a Expr) -> Lifting<Term<R>> {
         let mut term = Factored { rest: None, powers: SmallVec::new() };
         Ok(self.multiply(&mut term, expr)?.then_some(term))
     }
 
     /// Says whether the product is still other than zero.
-    fn multiply(
-        &mut self,
-        term: &mut Factored<R::Element>,
-        factor: &'a Expr,
-    ) -> Result<bool, Stop> {
+    fn multiply(&mut self, term: &mut Factored<R::Element>, factor: &'a Expr) -> Lifting<bool> {
         let other = match factor {
             Expr::Guard(size, range) => return Ok(range.contains(size.at(&self.values))),
             Expr::Power(base, exponent) if matches!(**base, Expr::Constant(_)) => {
@@ -78,7 +74,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         &self,
         left: Option<R::Element>,
         right: Option<R::Element>,
-    ) -> Result<Option<R::Element>, Stop> {
+    ) -> Lifting<Option<R::Element>> {
         match (left, right) {
             (Some(left), Some(right)) => self.ring.times(&left, &right).map(Some),
             (left, right) => Ok(left.or(right)),
@@ -89,8 +85,8 @@ impl<'a, R: Ring> Evaluator<'a, R> {
     fn in_pairs(
         &mut self,
         terms: usize,
-        mut term: impl FnMut(&mut Self, usize) -> Result<Term<R>, Stop>,
-    ) -> Result<Term<R>, Stop> {
+        mut term: impl FnMut(&mut Self, usize) -> Lifting<Term<R>>,
+    ) -> Lifting<Term<R>> {
         let (mut partial, mut added) = (Vec::new(), 0_usize);
         for place in 0..terms {
             self.poll(&R::Element::default())?;
@@ -110,7 +106,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         &mut self,
         left: Factored<R::Element>,
         right: Factored<R::Element>,
-    ) -> Result<Factored<R::Element>, Stop> {
+    ) -> Lifting<Factored<R::Element>> {
         let shared =
             left.powers.iter().map(|&(base, power)| (base, power.min(right.power_of(base))));
         let mut common =
@@ -126,7 +122,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         Ok(common)
     }
 
-    pub(super) fn expand(&mut self, term: Term<R>) -> Result<R::Element, Stop> {
+    pub(super) fn expand(&mut self, term: Term<R>) -> Lifting<R::Element> {
         let Some(Factored { mut rest, powers }) = term else { return Ok(R::Element::default()) };
         for (base, power) in powers.into_iter().filter(|&(_, power)| power > 0) {
             let power = self.power(base, power)?;

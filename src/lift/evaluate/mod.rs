@@ -13,7 +13,8 @@ pub use ball::{Ball, Balls};
 
 use super::functions::{Constant, Expr, Linear, Solution, Symbol, Tuples};
 use super::range::Range;
-use crate::limits::{Limits, Reservation, Stop};
+use crate::lift::budget::{Halt, Lifting};
+use crate::limits::{Limits, Reservation};
 use crate::number::Int;
 use binomial::{Binomials, falling_factorial};
 use series::Truncation;
@@ -36,19 +37,15 @@ pub trait Ring {
     fn is_zero(&self, element: &Self::Element) -> bool;
     fn bytes(&self, element: &Self::Element) -> usize;
     fn add(&self, left: Self::Element, right: Self::Element) -> Self::Element;
-    fn times(&self, left: &Self::Element, right: &Self::Element) -> Result<Self::Element, Stop>;
-    fn power(&self, base: &Self::Element, exponent: u64) -> Result<Self::Element, Stop>;
+    fn times(&self, left: &Self::Element, right: &Self::Element) -> Lifting<Self::Element>;
+    fn power(&self, base: &Self::Element, exponent: u64) -> Lifting<Self::Element>;
 
     fn one(&self) -> Self::Element {
         self.scalar(Int::ONE.into())
     }
 
     /// The exponent is positive.
-    fn power_by_squaring(
-        &self,
-        base: &Self::Element,
-        exponent: u64,
-    ) -> Result<Self::Element, Stop> {
+    fn power_by_squaring(&self, base: &Self::Element, exponent: u64) -> Lifting<Self::Element> {
         (0..exponent.ilog2()).rev().try_fold(base.clone(), |power, bit| {
             let square = self.times(&power, &power)?;
             if exponent >> bit & 1 == 1 { self.times(&square, base) } else { Ok(square) }
@@ -62,10 +59,15 @@ pub fn evaluate(
     sizes: &[u64],
     balls: Balls,
     limits: &Limits,
-) -> Result<Ball, Stop> {
+) -> Lifting<Ball> {
     let mut values: Vec<i64> = sizes.iter().map(|&size| size as i64).collect();
     values.resize(solution.legend.len(), 0);
     Evaluator::new(solution, balls, values, limits)?.value(&solution.count)
+}
+
+/// Sums and products of exponents saturate, so one that is large may be wrong.
+fn usable(exponent: i64) -> Lifting<u64> {
+    if exponent < i64::MAX / 2 { Ok(exponent as u64) } else { Err(Halt::Overflow) }
 }
 
 type Arguments = SmallVec<[i64; 6]>;
@@ -87,12 +89,7 @@ struct Evaluator<'a, R: Ring> {
 }
 
 impl<'a, R: Ring> Evaluator<'a, R> {
-    fn new(
-        solution: &'a Solution,
-        ring: R,
-        values: Vec<i64>,
-        limits: &'a Limits,
-    ) -> Result<Self, Stop> {
+    fn new(solution: &'a Solution, ring: R, values: Vec<i64>, limits: &'a Limits) -> Lifting<Self> {
         Ok(Self {
             solution,
             ring,
@@ -109,7 +106,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         })
     }
 
-    fn value(&mut self, expr: &'a Expr) -> Result<R::Element, Stop> {
+    fn value(&mut self, expr: &'a Expr) -> Lifting<R::Element> {
         Ok(match expr {
             Expr::Constant(constant) => self.constant(*constant),
             Expr::Guard(size, range) => {
@@ -129,7 +126,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
                 (Expr::Constant(base), exponent) => self.power(*base, exponent)?,
                 (base, exponent) => {
                     let base = self.value(base)?;
-                    self.ring.power(&base, exponent as u64)?
+                    self.ring.power(&base, usable(exponent)?)?
                 }
             },
             Expr::Product(_) | Expr::Add(_) | Expr::Sum { .. } => {
@@ -164,12 +161,12 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         value.clone()
     }
 
-    fn power(&mut self, base: Constant, exponent: i64) -> Result<R::Element, Stop> {
+    fn power(&mut self, base: Constant, exponent: i64) -> Lifting<R::Element> {
         if let Some(known) = self.powers.get(&(base, exponent)) {
             return Ok(known.clone());
         }
         let value = self.constant(base);
-        let power = self.ring.power(&value, exponent as u64)?;
+        let power = self.ring.power(&value, usable(exponent)?)?;
         let bytes = self.ring.bytes(&power);
         if self.power_bytes + bytes <= POWER_CACHE_BYTES.min(self.limits.available() / 4) {
             self.power_bytes += bytes;
@@ -178,7 +175,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         Ok(power)
     }
 
-    fn call(&mut self, function: usize, arguments: Arguments) -> Result<R::Element, Stop> {
+    fn call(&mut self, function: usize, arguments: Arguments) -> Lifting<R::Element> {
         let key = (function, arguments);
         if let Some(known) = self.calls.get(&key) {
             return Ok(known.clone());
@@ -222,12 +219,12 @@ impl<'a, R: Ring> Evaluator<'a, R> {
     }
 
     /// Notes that a number was made.
-    fn poll(&mut self, made: &R::Element) -> Result<(), Stop> {
+    fn poll(&mut self, made: &R::Element) -> Lifting<()> {
         self.unpolled_bytes += size_of::<Ball>() + self.ring.bytes(made);
         if self.unpolled_bytes < BYTES_PER_POLL {
             return Ok(());
         }
         self.unpolled_bytes = 0;
-        self.limits.check()
+        Ok(self.limits.check()?)
     }
 }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::Ring;
 use super::ball::{Ball, Balls};
 use super::binomial::next_binomial;
+use crate::lift::budget::{Halt, Lifting};
 use crate::lift::functions::{Marker, Tuples};
 use crate::lift::range::Set;
 use crate::limits::{Limits, Stop};
@@ -16,6 +17,9 @@ use crate::number::Int;
 const MAX_EXPANDED_TERMS: usize = 8;
 /// No power of a marker passes this.
 const MAX_DEGREE: i64 = 1 << 61;
+
+/// About so many of the largest polynomial are held at once.
+const LIVE_SERIES: usize = 6;
 
 type Degrees = SmallVec<[i64; 4]>;
 
@@ -37,7 +41,7 @@ impl<'a> Truncation<'a> {
         sizes: &[i64],
         balls: Balls,
         limits: &'a Limits,
-    ) -> Result<Self, Stop> {
+    ) -> Lifting<Self> {
         let cap = |(_, Marker { set, terms }): &(usize, Marker)| {
             let (mut rise, mut fall) = (0_i64, 0_i64);
             for (coefficient, domains) in terms {
@@ -45,12 +49,12 @@ impl<'a> Truncation<'a> {
                 let reach = if *coefficient > 0 { &mut rise } else { &mut fall };
                 *reach = reach.saturating_add(atoms.at(sizes).saturating_mul(coefficient.abs()));
             }
-            match *set {
-                _ if rise.max(fall) > MAX_DEGREE => Err(Stop::Memory),
+            let cap = match *set {
                 // Other factors can lower a degree by at most `fall`.
-                Set::Between { most, .. } => Ok(rise.min(most + fall)),
-                Set::Residue { .. } => Ok(rise),
-            }
+                Set::Between { most, .. } => rise.min(most.saturating_add(fall)),
+                Set::Residue { .. } => rise,
+            };
+            if cap.max(fall) > MAX_DEGREE { Err(Halt::Overflow) } else { Ok(cap) }
         };
         Ok(Self {
             balls,
@@ -77,10 +81,11 @@ impl<'a> Truncation<'a> {
         &self,
         series: &[(Degrees, Ball)],
         (shift, factor): &(Degrees, Ball),
-    ) -> Result<Series, Stop> {
+    ) -> Lifting<Series> {
         let mut product = Vec::with_capacity(series.len());
         for (degrees, ball) in series {
-            let degrees = degrees.iter().zip(shift).map(|(own, more)| own + more).collect();
+            let degrees =
+                degrees.iter().zip(shift).map(|(own, more)| own.saturating_add(*more)).collect();
             if self.keeps(&degrees) {
                 product.push((degrees, self.balls.times(ball, factor)?));
             }
@@ -88,13 +93,17 @@ impl<'a> Truncation<'a> {
         Ok(product)
     }
 
-    fn admit(&self, bytes: usize) -> Result<(), Stop> {
+    fn admit(&self, bytes: usize) -> Lifting<()> {
         self.limits.check()?;
-        if bytes > self.balls.most_bits { Err(Stop::Memory) } else { Ok(()) }
+        if bytes > self.limits.available() / LIVE_SERIES {
+            Err(Stop::Memory.into())
+        } else {
+            Ok(())
+        }
     }
 
     /// (first + rest)^n by the binomial theorem, which ends early if the rest's powers are cut off.
-    fn expand(&self, base: &Series, exponent: u64) -> Result<Series, Stop> {
+    fn expand(&self, base: &Series, exponent: u64) -> Lifting<Series> {
         let Some((first, rest)) = base.split_first() else { return Ok(Series::new()) };
         let (mut rests, mut ways, mut bytes) = (Vec::new(), Ball::from(Int::ONE), 0);
         let (mut power, rest) = (self.one(), rest.to_vec());
@@ -107,12 +116,16 @@ impl<'a> Truncation<'a> {
             power = self.times(&power, &rest)?;
         }
         let least = exponent + 1 - rests.len() as u64;
-        let degrees = first.0.iter().map(|degree| degree * least as i64).collect();
+        let degrees = first.0.iter().map(|degree| degree.saturating_mul(least as i64)).collect();
         let mut factor = (degrees, self.balls.power(&first.1, least)?);
         let mut terms = Series::new();
         for rest in rests.into_iter().rev() {
             terms.extend(self.times_term(&rest, &factor)?);
-            factor.0.iter_mut().zip(&first.0).for_each(|(degree, more)| *degree += more);
+            factor
+                .0
+                .iter_mut()
+                .zip(&first.0)
+                .for_each(|(degree, more)| *degree = degree.saturating_add(*more));
             factor.1 = self.balls.times(&factor.1, &first.1)?;
         }
         Ok(self.collected(terms))
@@ -183,12 +196,12 @@ impl Ring for Truncation<'_> {
         sum
     }
 
-    fn times(&self, left: &Series, right: &Series) -> Result<Series, Stop> {
+    fn times(&self, left: &Series, right: &Series) -> Lifting<Series> {
         let (short, long) = if left.len() <= right.len() { (left, right) } else { (right, left) };
         let mut product = Series::new();
         for (index, term) in short.iter().enumerate() {
             product = self.add(product, self.times_term(long, term)?);
-            if index % 16 == 15 {
+            if index % 16 == 1 {
                 self.admit(self.bytes(&product))?;
             }
         }
@@ -196,7 +209,7 @@ impl Ring for Truncation<'_> {
     }
 
     /// The lowest degrees are set aside first, so that the rest is cut off early.
-    fn power(&self, base: &Series, exponent: u64) -> Result<Series, Stop> {
+    fn power(&self, base: &Series, exponent: u64) -> Lifting<Series> {
         let Some((first, _)) = base.first().filter(|_| exponent > 0) else {
             return Ok(self.scalar(Int::from(exponent == 0).into()));
         };

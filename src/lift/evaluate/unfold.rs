@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::{Arguments, Evaluator, Ring};
+use crate::lift::budget::Lifting;
 use crate::lift::functions::Expr;
-use crate::limits::{Reservation, Stop};
+use crate::limits::Reservation;
 
 /// What a call takes besides its weight, in a table that may be half empty.
 const BYTES_PER_CALL: usize = 2 * size_of::<(usize, Arguments)>();
@@ -25,7 +26,7 @@ struct Frontier<E> {
 }
 
 impl<'a, R: Ring> Evaluator<'a, R> {
-    pub(super) fn unfold(&mut self, start: &'a Expr) -> Result<R::Element, Stop> {
+    pub(super) fn unfold(&mut self, start: &'a Expr) -> Lifting<R::Element> {
         let (levels, memory) = (BTreeMap::new(), self.limits.reserve(0)?);
         let mut frontier = Frontier { levels, total: R::Element::default(), bytes: 0, memory };
         self.spread(start, None, &self.ring.one(), &mut frontier)?;
@@ -52,7 +53,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
     }
 
     /// Keeps factors whose lengths fall, so that long ones are multiplied only by their like.
-    fn carry(&self, factors: &mut Vec<R::Element>, mut factor: R::Element) -> Result<(), Stop> {
+    fn carry(&self, factors: &mut Vec<R::Element>, mut factor: R::Element) -> Lifting<()> {
         while let Some(last) =
             factors.pop_if(|last| self.ring.bytes(last) <= self.ring.bytes(&factor))
         {
@@ -73,7 +74,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         coefficient: Option<&R::Element>,
         weight: &R::Element,
         frontier: &mut Frontier<R::Element>,
-    ) -> Result<(), Stop> {
+    ) -> Lifting<()> {
         let share =
             |ring: &R| coefficient.map_or_else(|| Ok(weight.clone()), |c| ring.times(c, weight));
         match expr {

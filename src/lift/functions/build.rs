@@ -78,7 +78,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn times(&mut self, left: Constant, right: Constant) -> Lifting<Constant> {
-        if left.min(right) > Constant::ONE {
+        if !left.is_zero_or_one() && !right.is_zero_or_one() {
             self.budget
                 .spend(self.polynomials[left].steps() * self.polynomials[right].terms().len())?;
         }

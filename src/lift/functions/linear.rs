@@ -124,7 +124,7 @@ impl Tuples {
         sum.push(self);
     }
 
-    /// It saturates, far past any exponent that can be used.
+    /// It saturates.
     #[inline]
     pub fn at(&self, values: &[i64]) -> i64 {
         match self {

@@ -73,7 +73,9 @@ impl Polynomial {
     pub fn add_term(&mut self, mut monomial: Monomial, weight: Weight) {
         monomial.sort_unstable();
         monomial.dedup_by(|later, earlier| {
-            earlier.1 += if later.0 == earlier.0 { later.1 } else { 0 };
+            if later.0 == earlier.0 {
+                earlier.1 += later.1;
+            }
             later.0 == earlier.0
         });
         monomial.retain(|&(_, power)| power != 0);
@@ -117,6 +119,10 @@ pub struct Constant(pub u32);
 impl Constant {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
+
+    pub fn is_zero_or_one(self) -> bool {
+        matches!(self, Self::ZERO | Self::ONE)
+    }
 }
 
 pub struct Polynomials {

@@ -18,7 +18,7 @@ use crate::problem::Problem;
 use gates::{Gates, Signal, TRUE, constant};
 
 /// The most atoms, occurrences and gates.
-pub const MAX_SIZE: f64 = 1e7;
+pub const MAX_ITEMS: f64 = 1e7;
 /// About what each takes, in the gates and then in the problem.
 const BYTES_PER_ITEM: f64 = 64.0;
 const TUPLES_PER_POLL: usize = 1 << 10;
@@ -46,7 +46,7 @@ struct Grounder<'a> {
     tuples: usize,
 }
 
-/// The size must be within [`MAX_SIZE`].
+/// The size must be within [`MAX_ITEMS`].
 pub fn ground(sentence: &Sentence, limits: &Limits) -> Result<Problem, Error> {
     let _memory = limits.reserve((size(sentence) * BYTES_PER_ITEM) as usize)?;
     let mut grounder = Grounder {

@@ -18,7 +18,7 @@ use super::normal::{Atom, Constraint, Definition, Logic, Node, X, normalise};
 use super::range::Range;
 use super::sentence::{Cardinality, Sentence};
 use super::separate::separate;
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use parts::Part;
 
 /// Past this many parameters or nested sums, it is worth trying separate copies of the domains.
@@ -55,6 +55,7 @@ pub fn solve(sentence: &Sentence, purpose: Purpose, limits: &Limits) -> Lifting<
     };
     match attempt(&separated, &sizes) {
         Ok(solution) if solution.width() < width => Ok(solution),
+        Err(Halt::Stopped(stop)) if stop != Stop::Memory || plain.is_err() => Err(stop.into()),
         _ => plain,
     }
 }
@@ -85,6 +86,9 @@ impl Solver<'_> {
             let cases =
                 vec![self.case(&part, predicate, true)?, self.case(&part, predicate, false)?];
             return Ok(self.builder.add(cases));
+        }
+        if self.purpose == Purpose::Counting {
+            part.bound_from_above(&self.logic);
         }
         // A polynomial can be cut off above a bound, but not below one.
         let is_outside =
@@ -160,7 +164,7 @@ impl Solver<'_> {
         let weights = Weights::new(part.predicates.iter().map(weighed), &cardinalities);
         let tight = if *purpose == Purpose::Counting { &cardinalities[..] } else { &[] };
         let mut system =
-            System::new((&part.predicates, &part.constraints), tight, weights, logic, builder)?;
+            System::new(&part.predicates, &part.constraints, tight, weights, logic, builder)?;
 
         let count = match system.order {
             Some(_) => order::solve(&mut system, builder)?,

@@ -88,7 +88,7 @@ impl<'s> Recurrence<'s> {
                 pool_of.push(None);
                 continue;
             }
-            let is_flag = is_settled && tables.iter().all(|&table| table <= Constant::ONE);
+            let is_flag = is_settled && tables.iter().all(|&table| table.is_zero_or_one());
             let pool =
                 *numbers.entry((tables, (!is_settled).then_some(kind))).or_insert(members.len());
             members.resize(members.len().max(pool + 1), (Vec::new(), is_flag));
@@ -194,7 +194,7 @@ impl<'s> Recurrence<'s> {
         let mut terms = Vec::new();
         for Cell { kind, weight, .. } in cells {
             let groups = self.predecessors(kind, window, is_last, builder)?;
-            for found in finds(&self.system.kinds[kind].demands, builder)? {
+            for found in witness_counts(&self.system.kinds[kind].demands, builder)? {
                 let placed = self.system.after(kind, |counter| found[counter].0)?;
                 let demands: Vec<Demand> = found.iter().map(|&(_, demand)| demand).collect();
                 let edges = deal(&demands, &groups, builder, |builder, dealt| {
@@ -291,8 +291,8 @@ impl<'s> Recurrence<'s> {
 }
 
 /// The numbers of witnesses that a new element may find among the earlier ones, each as a demand too.
-fn finds(demands: &[Demand], builder: &Builder<'_>) -> Lifting<Vec<Vec<(i64, Demand)>>> {
-    let mut finds = vec![Vec::new()];
+fn witness_counts(demands: &[Demand], builder: &Builder<'_>) -> Lifting<Vec<Vec<(i64, Demand)>>> {
+    let mut counts = vec![Vec::new()];
     for demand in demands {
         let (count, exactly): (i64, &dyn Fn(i64) -> Demand) = match demand.counted() {
             None => (1, &|_| Demand::Any),
@@ -303,13 +303,13 @@ fn finds(demands: &[Demand], builder: &Builder<'_>) -> Lifting<Vec<Vec<(i64, Dem
                 (modulus, &move |remainder| Demand::Within(Set::Residue { remainder, modulus }))
             }
         };
-        builder.budget.spend(finds.len() * count as usize * demands.len())?;
+        builder.budget.spend(counts.len() * count as usize * demands.len())?;
         let extend = |earlier: &Vec<_>| {
             (0..count)
                 .map(|found| [&earlier[..], &[(found, exactly(found))]].concat())
                 .collect::<Vec<_>>()
         };
-        finds = finds.iter().flat_map(extend).collect();
+        counts = counts.iter().flat_map(extend).collect();
     }
-    Ok(finds)
+    Ok(counts)
 }

@@ -6,7 +6,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::lift::budget::{Halt, Lifting};
 use crate::lift::normal::{Atom, Constraint, Definition, Logic, Node, X, Y};
-use crate::lift::range::Set;
+use crate::lift::range::{Range, Set};
 use crate::lift::sentence::Cardinality;
 
 #[derive(Clone, Default)]
@@ -23,6 +23,29 @@ impl Part {
             Constraint::Cardinality(cardinality) => Some(cardinality),
             _ => None,
         })
+    }
+
+    /// Turns a high lower bound on unary predicates into a short interval, at the sentence's own sizes.
+    pub fn bound_from_above(&mut self, logic: &Logic<'_>) {
+        for constraint in &mut self.constraints {
+            let Constraint::Cardinality(Cardinality { terms, range }) = constraint else {
+                continue;
+            };
+            let most =
+                |&(coefficient, predicate): &(i64, usize)| match logic.signatures[predicate][..] {
+                    [domain] if coefficient > 0 => {
+                        Some(coefficient * logic.sentence.domains[domain].size as i64)
+                    }
+                    _ => None,
+                };
+            let all = terms.iter().try_fold(0_i64, |all, term| all.checked_add(most(term)?));
+            if let (Some(all), false, Set::Between { least: ..=0, most }) =
+                (all, range.inside, range.set)
+                && (all / 2..all).contains(&most)
+            {
+                *range = Range::inside(Set::Between { least: most + 1, most: all });
+            }
+        }
     }
 
     /// The parts that share no predicate, without constraints that say nothing. There is nothing at
@@ -147,7 +170,8 @@ fn without_unused_definitions(
     constraints.reverse();
     constraints.retain(|(constraint, predicates)| match constraint {
         Constraint::Definition(Definition { predicate, .. }) if !used.contains(predicate) => {
-            !unused.insert(*predicate)
+            unused.insert(*predicate);
+            false
         }
         _ => {
             used.extend(predicates);
