@@ -211,12 +211,13 @@ impl<'a> Coded<'a> {
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;
+    use rand::seq::IndexedRandom;
 
     use super::super::testing::{Joint, figure_3_1, random_network, weights};
     use super::*;
     use crate::Engine;
     use crate::network::Builder;
-    use crate::testing::assert_close;
+    use crate::testing::{assert_close, rng};
 
     fn options(seed: u64) -> Options {
         let engines = [Engine::Auto, Engine::Add, Engine::Dense, Engine::Search];
@@ -268,6 +269,41 @@ mod tests {
                 let weight = joint.sum_where(|others| others == states);
                 assert_close(weight.to_wide(), heaviest.to_wide(), seed);
                 assert_close(probability.to_wide(), heaviest.to_wide(), seed);
+            }
+        }
+    }
+
+    /// Larger than direct summation allows, so the two methods check each other.
+    #[test]
+    fn whole_variables_agree_with_bits_on_a_grid() {
+        let (mut builder, rng) = (Builder::new(crate::network::Kind::Markov), &mut rng(0));
+        let states = |cell: usize| [3, 5, 2, 6, 3][cell % 5];
+        let names: Vec<String> = (0..16).map(|cell| cell.to_string()).collect();
+        for (cell, name) in names.iter().enumerate() {
+            builder.add_variable(name, &["a", "b", "c", "d", "e", "f"][..states(cell)]).unwrap();
+        }
+        let palette = weights("0 1e-9 0.3 1 7 2e8");
+        let edges = (0..16).flat_map(|cell| [(cell, cell + 4), (cell + 1, cell)]);
+        for (from, to) in edges.filter(|&(from, to)| from.max(to) < 16) {
+            let entries =
+                (0..states(from) * states(to)).map(|_| palette.choose(rng).unwrap().clone());
+            builder.add_table(&[&*names[from], &*names[to]], entries.collect()).unwrap();
+        }
+        let network = builder.build().unwrap();
+        for query in [Query::Probability, Query::Marginals, Query::Mpe] {
+            let [whole, bits] = [Engine::Auto, Engine::Dense].map(|engine| {
+                infer(&network, query, &Options { engine, ..Options::default() }).unwrap()
+            });
+            assert_eq!(
+                [&whole, &bits].map(|inference| inference.method.contains("whole")),
+                [true, false]
+            );
+            assert_close(whole.probability.to_wide(), bits.probability.to_wide(), 0);
+            let [ours, theirs] =
+                [whole.marginals, bits.marginals].map(|all| all.unwrap_or_default().concat());
+            assert_abs_diff_eq!(&ours[..], &theirs[..], epsilon = 1e-12);
+            if let Some((ours, theirs)) = whole.explanation.zip(bits.explanation) {
+                assert_close(ours.probability.to_wide(), theirs.probability.to_wide(), 0);
             }
         }
     }

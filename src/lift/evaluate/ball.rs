@@ -217,7 +217,7 @@ impl Ring for Balls {
         let bits = if is_unit { 0 } else { odd.bit_len() as i128 };
         self.admit((shift.abs() + bits).saturating_mul(exponent.into()))?;
         let mut power = match self.precision {
-            _ if is_unit => if exponent % 2 == 0 { Int::ONE } else { odd }.into(),
+            _ if is_unit => if exponent.is_multiple_of(2) { Int::ONE } else { odd }.into(),
             None => odd.pow(exponent as usize).into(),
             Some(_) => self.power_by_squaring(&odd.into(), exponent)?,
         };

@@ -121,8 +121,10 @@ impl<'a> Contraction<'a> {
             rows.clear();
             for row in 0..height {
                 let start = |input: usize| offsets[input] + self.rows[input][row];
-                let scalar: f64 =
-                    scalars.iter().map(|&input| self.inputs[input].entries[start(input)]).product();
+                let mut scalar = 1.0;
+                for &input in scalars {
+                    scalar *= self.inputs[input].entries[start(input)];
+                }
                 if scalar != 0.0 {
                     let stream = |stream: usize| {
                         direct.get(stream).map_or(row * width, |&input| start(input))
@@ -178,9 +180,9 @@ impl<'a> Contraction<'a> {
         for (&input, gather) in self.layout.panel.iter().zip(&self.gathers) {
             for (row, start) in panel.chunks_exact_mut(self.width).zip(&self.rows[input]) {
                 let entries = &self.inputs[input].entries[offsets[input] + start..];
-                row.iter_mut()
-                    .zip(gather)
-                    .for_each(|(product, &offset)| *product *= entries[offset]);
+                for (product, &offset) in row.iter_mut().zip(gather) {
+                    *product *= entries[offset];
+                }
             }
         }
     }
@@ -188,10 +190,11 @@ impl<'a> Contraction<'a> {
     #[inline(always)]
     fn write<const MAX: bool>(&self, block: &[f64], output: &mut [f64]) {
         match &self.scatter {
-            None => output
-                .iter_mut()
-                .zip(block)
-                .for_each(|(entry, &sum)| *entry = combine::<MAX>(*entry, sum)),
+            None => {
+                for (entry, &sum) in output.iter_mut().zip(block) {
+                    *entry = combine::<MAX>(*entry, sum);
+                }
+            }
             Some(scatter) => {
                 for (&offset, &sum) in scatter.iter().zip(block) {
                     output[offset] = combine::<MAX>(output[offset], sum);
@@ -214,7 +217,8 @@ fn sum_rows<const MAX: bool, const STREAMS: usize>(
     }
 }
 
-/// The last tile overlaps the one before it, so that all are whole.
+/// The last tile overlaps the one before it, so that all are whole. The loops are plain ones, as a
+/// closure that is not inlined would lose the vector instructions.
 #[inline(always)]
 fn sum_in_tiles<const MAX: bool, const STREAMS: usize, const TILE: usize>(
     rows: &[Row],
@@ -227,9 +231,13 @@ fn sum_in_tiles<const MAX: bool, const STREAMS: usize, const TILE: usize>(
             let mut products = [scalar; TILE];
             for (stream, start) in streams.iter().zip(starts) {
                 let entries = &stream[start + first..][..TILE];
-                (0..TILE).for_each(|lane| products[lane] *= entries[lane]);
+                for lane in 0..TILE {
+                    products[lane] *= entries[lane];
+                }
             }
-            (0..TILE).for_each(|lane| sums[lane] = combine::<MAX>(sums[lane], products[lane]));
+            for lane in 0..TILE {
+                sums[lane] = combine::<MAX>(sums[lane], products[lane]);
+            }
         }
         block[first..][..TILE].copy_from_slice(&sums);
     }
