@@ -180,6 +180,9 @@ impl Ring for Balls {
         if self.is_zero(&left) || self.is_zero(&right) {
             return if self.is_zero(&left) { right } else { left };
         }
+        if self.precision.is_none() && left.exponent == right.exponent {
+            return Ball { mantissa: left.mantissa + right.mantissa, ..left };
+        }
         let mut exponent = left.exponent.min(right.exponent);
         if let Some(bits) = self.precision {
             let top = (left.exponent + left.height()).max(right.exponent + right.height());

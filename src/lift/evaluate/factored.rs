@@ -1,4 +1,4 @@
-//! Sums whose terms keep their powers of constants apart.
+//! Sums whose terms keep their powers of numbers apart.
 //!
 //! A term over n elements has about n² bits, but neighbours differ by only about n. So terms are added
 //! in pairs, and each sum keeps their common powers outside. This is binary splitting: a whole sum
@@ -36,7 +36,7 @@ impl<'a, R: Ring> Evaluator<'a, R> {
     fn multiply(&mut self, term: &mut Factored<R::Element>, factor: &'a Expr) -> Lifting<bool> {
         let other = match factor {
             Expr::Guard(size, range) => return Ok(range.contains(size.at(&self.values))),
-            Expr::Power(base, exponent) if matches!(**base, Expr::Constant(_)) => {
+            Expr::Power(base, exponent) if self.is_number(base) => {
                 let (&Expr::Constant(base), power @ 1..) = (&**base, self.exponent(exponent))
                 else {
                     return Ok(self.exponent(exponent) == 0);
@@ -68,6 +68,14 @@ impl<'a, R: Ring> Evaluator<'a, R> {
         powers.into_iter().for_each(|(base, power)| raise(term, base, power));
         term.rest = self.product(term.rest.take(), rest)?;
         Ok(term.rest.as_ref().is_none_or(|rest| !self.ring.is_zero(rest)))
+    }
+
+    /// A power of a polynomial is cut off, so there is nothing to gain by keeping it apart.
+    fn is_number(&self, expr: &Expr) -> bool {
+        let is_plain = |constant| {
+            R::IS_SCALAR || self.solution.polynomials[constant].symbols().next().is_none()
+        };
+        matches!(*expr, Expr::Constant(constant) if is_plain(constant))
     }
 
     pub(super) fn product(

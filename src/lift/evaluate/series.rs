@@ -1,7 +1,5 @@
 //! Polynomials in the markers of cardinality constraints, cut off above the powers that can count.
 
-use std::cmp::Ordering;
-
 use smallvec::SmallVec;
 
 use super::Ring;
@@ -84,8 +82,8 @@ impl<'a> Truncation<'a> {
     ) -> Lifting<Series> {
         let mut product = Vec::with_capacity(series.len());
         for (degrees, ball) in series {
-            let degrees =
-                degrees.iter().zip(shift).map(|(own, more)| own.saturating_add(*more)).collect();
+            let mut degrees = Degrees::from_slice(degrees);
+            degrees.iter_mut().zip(shift).for_each(|(own, more)| *own = own.saturating_add(*more));
             if self.keeps(&degrees) {
                 product.push((degrees, self.balls.times(ball, factor)?));
             }
@@ -181,16 +179,16 @@ impl Ring for Truncation<'_> {
         let mut sum = Vec::with_capacity(left.len() + right.len());
         let mut right = right.into_iter().peekable();
         for (degrees, mut ball) in left {
-            while let Some((other, _)) = right.peek() {
-                match other.cmp(&degrees) {
-                    Ordering::Less => sum.extend(right.next()),
-                    Ordering::Equal => {
-                        ball = right.by_ref().take(1).fold(ball, |a, b| self.balls.add(a, b.1))
-                    }
-                    Ordering::Greater => break,
+            while let Some((other, term)) = right.next_if(|(other, _)| other[..] <= degrees[..]) {
+                if other[..] == degrees[..] {
+                    ball = self.balls.add(ball, term);
+                } else {
+                    sum.push((other, term));
                 }
             }
-            sum.extend((!self.balls.is_zero(&ball)).then_some((degrees, ball)));
+            if !self.balls.is_zero(&ball) {
+                sum.push((degrees, ball));
+            }
         }
         sum.extend(right);
         sum
