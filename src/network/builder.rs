@@ -36,6 +36,7 @@ impl Builder {
                 variables: Vec::new(),
                 by_name: HashMap::new(),
                 tables: Vec::new(),
+                likelihoods: Vec::new(),
                 weights,
             },
             conditionals: Vec::new(),

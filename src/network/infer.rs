@@ -1,20 +1,15 @@
-//! Answers a query: over whole variables where that pays, and else by counting over bits.
-//!
-//! For a count, the network's tables become the problem's, with no parameters. A variable with k
-//! possible states takes ⌈log2 k⌉ bits. Code `i` is its `i`th possible state, and a table is
-//! zero wherever a code is unused.
+//! The queries on a network. They run over whole variables where that pays, and else count over bits.
 
-use std::ops::Range;
-
-use super::encode::bits_for;
-use super::model::{Entry, Network, Node};
-use super::restrict::{Restricted, Slice, restrict};
+use super::bits;
+use super::model::{Network, Node};
+use super::restrict::{Restricted, restrict};
 use super::whole::Whole;
-use crate::count::{Options, count_observing};
-use crate::error::Error;
-use crate::limits::{Limits, Reservation, Stop};
-use crate::number::{Count, Weight};
-use crate::problem::{Kind, Problem, Var};
+use crate::count::Options;
+use crate::error::{Error, quoted};
+use crate::number::Count;
+
+/// The most joint states of a joint posterior.
+const MAX_JOINT: usize = 1 << 24;
 
 /// What to ask of a network.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +22,8 @@ pub enum Query {
     Marginals,
     /// Also a most probable state of all the variables, given the evidence.
     Mpe,
+    /// Also the joint distribution of some variables, given the evidence. See [`infer_over`].
+    Joint,
 }
 
 /// The result of [`infer`].
@@ -39,6 +36,9 @@ pub struct Inference {
     /// By variable and state, the probability given the evidence. It is there if it was asked for
     /// and the evidence is possible.
     pub marginals: Option<Vec<Vec<f64>>>,
+    /// The probability of each joint state given the evidence, with the last variable changing
+    /// fastest. It is there if it was asked for and the evidence is possible.
+    pub joint: Option<Vec<f64>>,
     /// A most probable explanation, if it was asked for and the evidence is possible.
     pub explanation: Option<Explanation>,
     /// The number of bits that code the possible states of the variables that were summed over.
@@ -64,16 +64,27 @@ pub struct Explanation {
 /// The options that speak of Boolean variables do not apply: `assumptions` and `plan` are refused,
 /// and `query` takes the place of `marginals` and `mpe`.
 pub fn infer(network: &Network, query: Query, options: &Options) -> Result<Inference, Error> {
+    infer_over(network, query, &[], options)
+}
+
+/// Like [`infer`], for [`Query::Joint`], which is about the variables of these names.
+pub fn infer_over(
+    network: &Network,
+    query: Query,
+    over: &[&str],
+    options: &Options,
+) -> Result<Inference, Error> {
     if !options.assumptions.is_empty() || options.plan.is_some() {
         return Err(Error::Options("a network takes evidence, not assumptions or a plan".into()));
     }
     options.validate()?;
-    let limits = options.limits();
+    let (over, limits) = (subject(network, query, over)?, options.limits());
     limits.progress.begin("encoding");
-    let restricted = restrict(network, query == Query::Probability, &limits)?;
-    if let Some(whole) = Whole::plan(network, &restricted, query, options, &limits)? {
-        let by_bits = |time| by_bits(network, &restricted, query, options, &limits.within(time));
-        match whole.head_start().map(by_bits) {
+    let sums_barren = matches!(query, Query::Probability | Query::Joint);
+    let restricted = restrict(network, sums_barren.then_some(&over), &limits)?;
+    let question = Question { network, restricted, query, over };
+    if let Some(whole) = Whole::plan(&question, options, &limits)? {
+        match whole.head_start().map(|time| bits::infer(&question, options, &limits.within(time))) {
             None | Some(Err(Error::Stopped(_))) => limits.check()?,
             Some(outcome) => return outcome,
         }
@@ -81,131 +92,70 @@ pub fn infer(network: &Network, query: Query, options: &Options) -> Result<Infer
             return Ok(inference);
         }
     }
-    by_bits(network, &restricted, query, options, &limits)
+    bits::infer(&question, options, &limits)
 }
 
-fn by_bits(
-    network: &Network,
-    restricted: &Restricted,
-    query: Query,
-    options: &Options,
-    limits: &Limits,
-) -> Result<Inference, Error> {
-    let mut coded = Coded::new(network, &restricted.states, limits)?;
-    let observed = coded.add_tables(&restricted.tables, query == Query::Marginals)?;
-    let options = Options {
-        marginals: false,
-        mpe: query == Query::Mpe,
-        timeout: limits.time_left(),
-        memory: Some(limits.available() as u64),
-        ..options.clone()
-    };
-    let (answer, shares) = count_observing(&coded.problem, &options, &observed)?;
-    let has_marginals = query == Query::Marginals && !answer.count.is_zero();
-    let explain = |mpe: crate::count::Mpe| Explanation {
-        states: network.nodes().map(|node| coded.state_in(&mpe.literals, node)).collect(),
-        probability: mpe.weight,
-    };
-    Ok(Inference {
-        marginals: has_marginals.then(|| restricted.by_state(network, coded.by_variable(shares))),
-        explanation: answer.mpe.and_then(Result::ok).map(explain),
-        probability: answer.count,
-        bits: coded.problem.variables(),
-        width: answer.width,
-        method: answer.method,
-    })
+/// The variables that a query is about.
+fn subject(network: &Network, query: Query, names: &[&str]) -> Result<Vec<Node>, Error> {
+    if names.is_empty() == (query == Query::Joint) {
+        return Err(Error::Options(
+            "a joint posterior is over some variables, and no other query is".into(),
+        ));
+    }
+    let (mut over, mut states) = (Vec::new(), 1_usize);
+    for name in names {
+        let node = network.node(name)?;
+        states = states.saturating_mul(network.variable(node).states());
+        if over.contains(&node) {
+            return Err(Error::Options(format!("the query is over {} twice", quoted(name))));
+        } else if states > MAX_JOINT {
+            return Err(Error::Options(
+                "the variables have more joint states than the limit of 2^24".into(),
+            ));
+        }
+        over.push(node);
+    }
+    Ok(over)
 }
 
-/// A problem over the bits of a network's possible states.
-struct Coded<'a> {
-    network: &'a Network,
-    /// By variable and code, the state.
-    states: &'a [Vec<usize>],
-    /// By variable, the indices of its Boolean variables, the least significant first.
-    bits: Vec<Range<usize>>,
-    problem: Problem,
-    limits: &'a Limits,
-    memory: Reservation,
+/// A query, with the network cut down to what it needs.
+pub(super) struct Question<'a> {
+    pub network: &'a Network,
+    pub restricted: Restricted,
+    pub query: Query,
+    pub over: Vec<Node>,
 }
 
-impl<'a> Coded<'a> {
-    fn new(
-        network: &'a Network,
-        states: &'a [Vec<usize>],
-        limits: &'a Limits,
-    ) -> Result<Self, Error> {
-        let mut total = 0;
-        let next_bits = |possible: &Vec<usize>| {
-            let first = total;
-            total += bits_for(possible.len());
-            first..total
-        };
-        let bits = states.iter().map(next_bits).collect();
-        let mut problem = Problem::new(total as u32)?;
-        problem.weighted = true;
-        Ok(Self { network, states, bits, problem, limits, memory: limits.reserve(0)? })
+impl Question<'_> {
+    /// Spreads each variable's distribution on its possible states over all its states.
+    pub fn marginals(&self, shares: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        self.network
+            .nodes()
+            .zip(shares)
+            .map(|(node, shares)| self.spread(&[node], shares))
+            .collect()
     }
 
-    /// Adds the slices, and a table of ones for each variable that they leave out, so that its
-    /// unused codes do not count. With `observe`, every variable that has bits gets such a table,
-    /// and their positions are returned.
-    fn add_tables(&mut self, slices: &[Slice], observe: bool) -> Result<Vec<usize>, Stop> {
-        let mut needs_ones: Vec<bool> = self.bits.iter().map(|bits| !bits.is_empty()).collect();
-        for node in slices.iter().filter(|_| !observe).flat_map(|slice| &slice.scope) {
-            needs_ones[node.index()] = false;
-        }
-        let ones = self.network.nodes().filter(|node| needs_ones[node.index()]).map(|node| Slice {
-            scope: vec![node],
-            entries: vec![Entry::ONE; self.states[node.index()].len()],
-        });
-        let ones: Vec<Slice> = ones.collect();
-
-        let size = |slice: &Slice| {
-            let bits = slice.scope.iter().map(|node| self.bits[node.index()].len() as u32).sum();
-            2_usize.saturating_pow(bits)
-        };
-        let entries = slices.iter().chain(&ones).map(size).fold(0, usize::saturating_add);
-        self.memory.resize(entries.saturating_mul(size_of::<Weight>()))?;
-        let observed = (slices.len()..slices.len() + ones.len()).filter(|_| observe).collect();
-        slices.iter().cloned().chain(ones).try_for_each(|slice| self.add_table(slice))?;
-        Ok(observed)
-    }
-
-    fn add_table(&mut self, Slice { scope, mut entries }: Slice) -> Result<(), Stop> {
-        let mut stride = 1;
-        for node in scope.iter().rev() {
-            let used = stride * self.states[node.index()].len();
-            stride <<= self.bits[node.index()].len();
-            if used < stride {
-                let mut padded = vec![Entry::ZERO; entries.len() / used * stride];
-                for (to, from) in padded.chunks_mut(stride).zip(entries.chunks(used)) {
-                    to[..used].copy_from_slice(from);
-                }
-                entries = padded;
-            }
-        }
-        let bits = scope.iter().rev().flat_map(|node| self.bits[node.index()].clone());
-        // A table that is cut short is never used, as the check below then fails too.
-        let in_time = entries.chunks(1 << 16).take_while(|_| self.limits.check().is_ok());
-        self.problem.factors.push(
-            Kind::Table,
-            bits.map(|bit| Var::new(bit).literal(true)),
-            in_time.flatten().map(|&entry| self.network.weight(entry).clone()),
+    /// The same for one distribution on the joint states of several variables.
+    pub fn spread(&self, scope: &[Node], shares: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let states = |node: &Node| self.network.variable(*node).states();
+        let mut all = vec![0.0; scope.iter().map(states).product()];
+        let places = offsets(
+            scope.iter().map(|node| (states(node), &self.restricted.states[node.index()][..])),
         );
-        self.limits.check()
+        places.into_iter().zip(shares).for_each(|(place, share)| all[place] = share);
+        all
     }
+}
 
-    /// The shares of each variable's codes, from those of the tables of ones.
-    fn by_variable(&self, shares: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        let mut shares = shares.into_iter();
-        let own = |possible: &Vec<usize>| if possible.len() > 1 { shares.next() } else { None };
-        self.states.iter().map(own).map(|shares| shares.unwrap_or_else(|| vec![1.0])).collect()
-    }
-
-    fn state_in(&self, model: &[i32], node: Node) -> usize {
-        let bits = model[self.bits[node.index()].clone()].iter();
-        self.states[node.index()][bits.rfold(0, |code, &bit| 2 * code + usize::from(bit > 0))]
-    }
+/// The offsets of some of a table's entries, given each variable's number of states and those wanted.
+pub(super) fn offsets<'s>(variables: impl Iterator<Item = (usize, &'s [usize])>) -> Vec<usize> {
+    variables.fold(vec![0], |offsets, (states, wanted)| {
+        offsets
+            .into_iter()
+            .flat_map(|offset| wanted.iter().map(move |state| offset * states + state))
+            .collect()
+    })
 }
 
 #[cfg(test)]
@@ -213,10 +163,11 @@ mod tests {
     use approx::assert_abs_diff_eq;
     use rand::seq::IndexedRandom;
 
-    use super::super::testing::{Joint, figure_3_1, random_network, weights};
+    use super::super::testing::{Joint, figure_3_1, weights, with_likelihoods};
     use super::*;
     use crate::Engine;
     use crate::network::Builder;
+    use crate::number::Weight;
     use crate::testing::{assert_close, rng};
 
     fn options(seed: u64) -> Options {
@@ -228,7 +179,7 @@ mod tests {
     #[test]
     fn probability_agrees_with_direct_summation() {
         for seed in 0..300 {
-            let network = random_network(seed);
+            let network = with_likelihoods(seed);
             let (total, exact) = (Joint::of(&network).total(), seed % 5 == 0);
             let options = Options { exact, ..options(seed) };
             let probability = infer(&network, Query::Probability, &options).unwrap().probability;
@@ -240,7 +191,7 @@ mod tests {
     #[test]
     fn marginals_agree_with_direct_summation() {
         for seed in 300..600 {
-            let network = random_network(seed);
+            let network = with_likelihoods(seed);
             let joint = Joint::of(&network);
             let total = joint.total();
             let inference = infer(&network, Query::Marginals, &options(seed)).unwrap();
@@ -260,7 +211,7 @@ mod tests {
     #[test]
     fn explanations_are_the_heaviest_assignments() {
         for seed in 600..900 {
-            let network = random_network(seed);
+            let network = with_likelihoods(seed);
             let joint = Joint::of(&network);
             let heaviest = joint.heaviest();
             let explanation = infer(&network, Query::Mpe, &options(seed)).unwrap().explanation;
@@ -270,6 +221,30 @@ mod tests {
                 assert_close(weight.to_wide(), heaviest.to_wide(), seed);
                 assert_close(probability.to_wide(), heaviest.to_wide(), seed);
             }
+        }
+    }
+
+    #[test]
+    fn joint_posteriors_agree_with_direct_summation() {
+        for seed in 900..1200 {
+            let (network, rng) = (with_likelihoods(seed), &mut rng(!seed));
+            let all: Vec<usize> = (0..network.variables.len()).collect();
+            let over: Vec<usize> = all.sample(rng, 1 + seed as usize % 3).copied().collect();
+            let names: Vec<&str> = over.iter().map(|&own| network.variables[own].name()).collect();
+            let inference = infer_over(&network, Query::Joint, &names, &options(seed / 3)).unwrap();
+            let joint = Joint::of(&network);
+            assert_close(inference.probability.to_wide(), joint.total().to_wide(), seed);
+            assert_eq!(inference.joint.is_none(), joint.total() == Weight::ZERO, "seed {seed}");
+            let place = |states: &[usize]| {
+                over.iter()
+                    .fold(0, |place, &own| place * network.variables[own].states() + states[own])
+            };
+            for (wanted, &share) in inference.joint.iter().flatten().enumerate() {
+                let part = joint.sum_where(|states| place(states) == wanted);
+                assert_abs_diff_eq!(share, part.over(&joint.total()).to_f64(), epsilon = 1e-9);
+            }
+            let total: Option<f64> = inference.joint.map(|shares| shares.iter().sum());
+            assert_abs_diff_eq!(total.unwrap_or(1.0), 1.0, epsilon = 1e-9);
         }
     }
 

@@ -18,6 +18,7 @@
 //! # Ok::<(), dpcount::Error>(())
 //! ```
 
+mod bits;
 mod builder;
 mod eliminate;
 mod encode;
@@ -31,7 +32,7 @@ mod whole;
 
 pub use builder::Builder;
 pub use encode::{Encoded, Encoding, encode, to_clauses};
-pub use infer::{Explanation, Inference, Query, infer};
+pub use infer::{Explanation, Inference, Query, infer, infer_over};
 pub(crate) use model::{Entry, MAX_STATES, Node};
 pub use model::{Kind, Network, Variable};
 pub use parameters::{Transformed, remove_parameters};

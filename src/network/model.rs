@@ -166,6 +166,8 @@ pub struct Network {
     pub(super) variables: Vec<Variable>,
     pub(super) by_name: HashMap<String, Node>,
     pub(super) tables: Vec<Potential>,
+    /// Soft evidence.
+    pub(super) likelihoods: Vec<Potential>,
     /// By [`Entry`].
     pub(super) weights: Vec<Weight>,
 }
@@ -204,8 +206,37 @@ impl Network {
         Err(Error::Invalid(format!("the evidence gives {name} as both {earlier} and {later}")))
     }
 
-    /// Drops all the evidence.
+    /// Adds soft evidence: one more factor on a variable, with a weight for each of its states. It
+    /// fails on an unknown name, and unless the weights are as many as the states and none is negative.
+    pub fn add_likelihood(&mut self, name: &str, weights: Vec<Weight>) -> Result<(), Error> {
+        let node = self.node(name)?;
+        let (name, states, given) = (quoted(name), self.variable(node).states, weights.len());
+        if given != states {
+            return Err(Error::Invalid(format!(
+                "{name} has {states} states, but there are {given} weights"
+            )));
+        }
+        if weights.iter().any(Weight::is_negative) {
+            return Err(Error::Invalid(format!("a likelihood of {name} is negative")));
+        }
+        let entry = |weight: Weight| match weight {
+            _ if weight == Weight::ZERO => Entry::ZERO,
+            _ if weight == Weight::ONE => Entry::ONE,
+            _ => {
+                self.weights.push(weight);
+                Entry(self.weights.len() as u32 - 1)
+            }
+        };
+        let entries = weights.into_iter().map(entry).collect();
+        self.likelihoods.push(Potential { scope: vec![node], entries, normalised: false });
+        Ok(())
+    }
+
+    /// Drops all the evidence, hard and soft.
     pub fn forget_evidence(&mut self) {
+        let added = self.likelihoods.drain(..).flat_map(|table| table.entries);
+        let added = added.filter(|entry| ![Entry::ZERO, Entry::ONE].contains(entry)).count();
+        self.weights.truncate(self.weights.len() - added);
         for variable in &mut self.variables {
             variable.observed = None;
         }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::model::{Entry, Network, Node, Potential, Variable};
+use super::model::{Entry, Network, Node, Potential};
 use crate::limits::{Limits, Stop};
 
 /// The network on its possible states alone.
@@ -23,23 +23,10 @@ pub(super) struct Slice {
     pub entries: Vec<Entry>,
 }
 
-impl Restricted {
-    /// Spreads each variable's distribution on its possible states over all its states.
-    pub fn by_state(&self, network: &Network, shares: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        let distribution =
-            |((variable, possible), shares): ((&Variable, &Vec<usize>), Vec<f64>)| {
-                let mut by_state = vec![0.0; variable.states()];
-                possible.iter().zip(shares).for_each(|(&state, share)| by_state[state] = share);
-                by_state
-            };
-        network.variables.iter().zip(&self.states).zip(shares).map(distribution).collect()
-    }
-}
-
-/// Applies the evidence. With `sum_barren`, only the total is kept, and not each variable's part.
+/// Applies the evidence. If only some variables are `asked` about, barren ones are summed out.
 pub(super) fn restrict(
     network: &Network,
-    sum_barren: bool,
+    asked: Option<&[Node]>,
     limits: &Limits,
 ) -> Result<Restricted, Stop> {
     let mut states: Vec<Vec<usize>> = (network.variables.iter())
@@ -48,10 +35,11 @@ pub(super) fn restrict(
             None => (0..variable.states()).collect(),
         })
         .collect();
-    let tables = match sum_barren {
-        true => without_barren(network, &mut states),
-        false => network.tables.iter().collect(),
+    let mut tables = match asked {
+        Some(asked) => without_barren(network, asked, &mut states),
+        None => network.tables.iter().collect(),
     };
+    tables.extend(&network.likelihoods);
     if !drop_impossible_states(network, &tables, &mut states, limits)? {
         let zero = Slice { scope: Vec::new(), entries: vec![Entry::ZERO] };
         return Ok(Restricted { states: vec![vec![0]; states.len()], tables: vec![zero] });
@@ -70,8 +58,14 @@ pub(super) fn restrict(
 
 /// The tables left after summing out, again and again, an unobserved variable that has no child
 /// and whose rows sum to exactly 1.
-fn without_barren<'a>(network: &'a Network, states: &mut [Vec<usize>]) -> Vec<&'a Potential> {
+fn without_barren<'a>(
+    network: &'a Network,
+    asked: &[Node],
+    states: &mut [Vec<usize>],
+) -> Vec<&'a Potential> {
     let mut mentions = vec![0_usize; states.len()];
+    let likely = network.likelihoods.iter().flat_map(|table| &table.scope);
+    asked.iter().chain(likely).for_each(|node| mentions[node.index()] += 1);
     let mut removable = vec![None; states.len()];
     for (position, table) in network.tables.iter().enumerate() {
         for node in &table.scope {

@@ -93,9 +93,12 @@ impl Joint {
             let step = |position, node: &Node| {
                 position * network.variable(*node).states() + states[node.index()]
             };
-            let weight = network.tables.iter().fold(Weight::ONE, |product, table| {
-                &product * network.weight(table.entries[table.scope.iter().fold(0, step)])
-            });
+            let weight = network.tables.iter().chain(&network.likelihoods).fold(
+                Weight::ONE,
+                |product, table| {
+                    &product * network.weight(table.entries[table.scope.iter().fold(0, step)])
+                },
+            );
             (states, weight)
         };
         Self(assignments.into_iter().map(weigh).collect())
@@ -113,4 +116,16 @@ impl Joint {
     pub fn heaviest(&self) -> Weight {
         self.0.iter().map(|(_, weight)| weight).max().unwrap().clone()
     }
+}
+
+/// Like [`random_network`], often with soft evidence.
+pub fn with_likelihoods(seed: u64) -> Network {
+    let (mut network, rng, palette) =
+        (random_network(seed), &mut rng(!seed), weights("0 1 0.2 0.9 3"));
+    while rng.random_bool(0.4) {
+        let variable = network.variables.choose(rng).unwrap().clone();
+        let weights = (0..variable.states()).map(|_| palette.choose(rng).unwrap().clone());
+        network.add_likelihood(variable.name(), weights.collect()).unwrap();
+    }
+    network
 }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::eliminate::{Buckets, Order, Planner, Unfit};
 use super::encode::bits_for;
-use super::infer::{Explanation, Inference, Query};
-use super::model::{Entry, Network};
+use super::infer::{Explanation, Inference, Query, Question};
+use super::model::Entry;
 use super::restrict::Restricted;
 use crate::count::{Engine, Options};
 use crate::limits::{Limits, Stop, on_threads};
@@ -26,9 +26,7 @@ const HEAD_START: f64 = 0.25;
 const MAX_ROUNDINGS: usize = 4_000_000;
 
 pub(super) struct Whole<'a> {
-    network: &'a Network,
-    restricted: &'a Restricted,
-    query: Query,
+    question: &'a Question<'a>,
     /// The number of each variable's possible states.
     states: Vec<usize>,
     order: Order,
@@ -37,12 +35,12 @@ pub(super) struct Whole<'a> {
 impl<'a> Whole<'a> {
     /// Nothing if the options ask for another method, if bits waste nothing, or if no order fits.
     pub fn plan(
-        network: &'a Network,
-        restricted: &'a Restricted,
-        query: Query,
+        question: &'a Question<'a>,
         options: &Options,
         limits: &Limits,
     ) -> Result<Option<Self>, Stop> {
+        let Question { restricted, query, over, .. } = question;
+        let query = *query;
         let states: Vec<usize> = restricted.states.iter().map(Vec::len).collect();
         let is_free = options.engine == Engine::Auto && options.heuristics == Heuristics::default();
         let roundings = states.iter().sum::<usize>() + 4 * restricted.tables.len();
@@ -58,7 +56,8 @@ impl<'a> Whole<'a> {
             .tables
             .iter()
             .map(|slice| slice.scope.iter().map(|node| node.index()).collect());
-        let mut planner = Planner::new(&states, scopes, options.seed, limits)?;
+        let last: Vec<usize> = over.iter().map(|node| node.index()).collect();
+        let mut planner = Planner::new(&states, scopes, &last, options.seed, limits)?;
         let is_sparse = is_sparse(restricted);
         let deserves = |order: &Order| {
             let most =
@@ -67,14 +66,15 @@ impl<'a> Whole<'a> {
         };
         planner.improve(deserves, limits)?;
         let order = planner.best.filter(|order| fits(order, query, limits));
-        Ok(order.map(|order| Self { network, restricted, query, states, order }))
+        Ok(order.map(|order| Self { question, states, order }))
     }
 
     /// How long counting over bits may try first.
     pub fn head_start(&self) -> Option<Duration> {
-        let forecast = forecast(&self.order, self.query);
+        let forecast = forecast(&self.order, self.question.query);
         let nanos = forecast.scaled(HEAD_START).as_nanos();
-        (forecast > QUICK && is_sparse(self.restricted)).then(|| Duration::from_nanos(nanos as u64))
+        (forecast > QUICK && is_sparse(&self.question.restricted))
+            .then(|| Duration::from_nanos(nanos as u64))
     }
 
     /// Nothing if the tables do not fit the memory, or their entries do not fit doubles.
@@ -92,13 +92,15 @@ impl<'a> Whole<'a> {
     }
 
     fn eliminate(&self, limits: &Limits) -> Result<Inference, Unfit> {
-        let Self { network, restricted, query, states, order } = self;
+        let Self { question, states, order } = self;
+        let Question { network, restricted, query, over } = question;
         let limits = &limits.part(1.0 / passes(*query));
         let buckets = Buckets::new(network, &restricted.tables, states, order, limits)?;
         let pass = buckets.forward::<false>(*query == Query::Marginals)?;
         let mut inference = Inference {
             probability: Count::from_rounded(pass.total),
             marginals: None,
+            joint: None,
             explanation: None,
             bits: states.iter().map(|&states| bits_for(states) as u32).sum(),
             width: order.widest.log2().ceil() as usize,
@@ -107,8 +109,9 @@ impl<'a> Whole<'a> {
         match query {
             _ if pass.total.is_zero() => {}
             Query::Probability => {}
+            Query::Joint => inference.joint = Some(question.spread(over, pass.joint())),
             Query::Marginals => {
-                inference.marginals = Some(restricted.by_state(network, buckets.marginals(pass)?))
+                inference.marginals = Some(question.marginals(buckets.marginals(pass)?))
             }
             Query::Mpe => {
                 inference.explanation =
@@ -120,15 +123,17 @@ impl<'a> Whole<'a> {
 
     /// From each variable's place among its possible states.
     fn explain(&self, places: &[usize]) -> Explanation {
-        let entries = self.restricted.tables.iter().map(|slice| {
+        let entries = self.question.restricted.tables.iter().map(|slice| {
             let scope = slice.scope.iter().map(|node| node.index());
             slice.entries[scope.fold(0, |offset, own| offset * self.states[own] + places[own])]
         });
         let weight = entries.fold(Precise::one(), |product, entry| {
-            product.times(&self.network.weight(entry).into())
+            product.times(&self.question.network.weight(entry).into())
         });
-        let states =
-            places.iter().zip(&self.restricted.states).map(|(&place, possible)| possible[place]);
+        let states = places
+            .iter()
+            .zip(&self.question.restricted.states)
+            .map(|(&place, possible)| possible[place]);
         Explanation { states: states.collect(), probability: Count::from_rounded(weight.rounded()) }
     }
 }
@@ -136,7 +141,7 @@ impl<'a> Whole<'a> {
 /// How many forward passes a query is worth.
 fn passes(query: Query) -> f64 {
     match query {
-        Query::Probability => 1.0,
+        Query::Probability | Query::Joint => 1.0,
         Query::Mpe => 2.0,
         Query::Marginals => 3.0,
     }
@@ -149,7 +154,7 @@ fn forecast(order: &Order, query: Query) -> Work {
 }
 
 fn fits(order: &Order, query: Query, limits: &Limits) -> bool {
-    let entries = if query == Query::Probability { order.largest } else { order.messages };
+    let entries = if passes(query) == 1.0 { order.largest } else { order.messages };
     entries * size_of::<f64>() as f64 <= limits.available() as f64
 }
 

@@ -34,8 +34,17 @@ pub struct Buckets<'a> {
 /// What a forward pass leaves.
 pub struct Pass {
     pub total: Wide,
+    /// The weights of the kept variables' joint states, up to a factor.
+    joint: Vec<f64>,
     /// For each bucket, the messages that it got, each with the bucket that sent it.
     messages: Vec<Vec<(usize, Table)>>,
+}
+
+impl Pass {
+    /// The distribution of the kept variables. The pass summed, and its total is not zero.
+    pub fn joint(&self) -> Vec<f64> {
+        normalised(&self.joint)
+    }
 }
 
 impl<'a> Buckets<'a> {
@@ -65,9 +74,13 @@ impl<'a> Buckets<'a> {
     /// Sums, or maximises, over each variable in turn. Only a pass that `keeps` has a way back.
     pub fn forward<const MAX: bool>(&self, keeps: bool) -> Result<Pass, Unfit> {
         let last = self.states.len();
-        let mut pass =
-            Pass { total: Wide::one(), messages: (0..=last).map(|_| Vec::new()).collect() };
-        for variable in 0..last {
+        let mut pass = Pass {
+            total: Wide::one(),
+            joint: Vec::new(),
+            messages: (0..=last).map(|_| Vec::new()).collect(),
+        };
+        let kept = last - self.order.kept..last;
+        for variable in 0..kept.start {
             let inputs = self.inputs(variable, &pass);
             if inputs.is_empty() {
                 let ways = if MAX { 1 } else { self.states[variable] };
@@ -87,6 +100,11 @@ impl<'a> Buckets<'a> {
             }
             pass.messages[message.scope.first().copied().unwrap_or(last)].push((variable, message));
         }
+        let inputs: Vec<&Table> =
+            kept.clone().flat_map(|bucket| self.inputs(bucket, &pass)).collect();
+        let joint = contract::<MAX>(&inputs, kept.collect(), &self.states, self.limits)?;
+        pass.total = pass.total.times(&Wide::new(pairwise_sum(&joint.entries), joint.exponent));
+        pass.joint = joint.entries;
         let constants =
             self.inputs(last, &pass).into_iter().map(|table| table.at(&[], &self.states));
         pass.total = constants.fold(pass.total, |total, constant| total.times(&constant));
@@ -122,9 +140,7 @@ impl<'a> Buckets<'a> {
                 inputs = outsides[*sender].iter().chain([message]).collect();
             }
             let weights = contract::<false>(&inputs, vec![variable], states, limits)?.entries;
-            let total: f64 = weights.iter().sum();
-            marginals[self.order.variables[variable]] =
-                weights.iter().map(|weight| weight / total).collect();
+            marginals[self.order.variables[variable]] = normalised(&weights);
             pass.messages[variable].clear();
         }
         Ok(marginals)
@@ -145,5 +161,19 @@ impl<'a> Buckets<'a> {
             (assignment[variable], by_variable[self.order.variables[variable]]) = (best.0, best.0);
         }
         by_variable
+    }
+}
+
+fn normalised(weights: &[f64]) -> Vec<f64> {
+    let total = pairwise_sum(weights);
+    weights.iter().map(|weight| weight / total).collect()
+}
+
+/// Its rounding grows only with the logarithm of the length.
+fn pairwise_sum(terms: &[f64]) -> f64 {
+    const SHORT: usize = 256;
+    match terms.split_at(terms.len() / 2) {
+        _ if terms.len() <= SHORT => terms.iter().sum(),
+        (left, right) => pairwise_sum(left) + pairwise_sum(right),
     }
 }

@@ -21,6 +21,8 @@ const NOISES: [f64; 3] = [0.05, 0.3, 1.0];
 #[derive(Clone, Default)]
 pub struct Order {
     pub variables: Vec<usize>,
+    /// So many last variables are not eliminated.
+    pub kept: usize,
     /// The entries of all buckets' products together.
     pub products: f64,
     /// The entries of the largest message, and of all of them.
@@ -32,6 +34,7 @@ pub struct Order {
 
 pub struct Planner<'a> {
     states: &'a [usize],
+    kept: &'a [usize],
     /// Each list is in order.
     neighbours: Vec<Vec<usize>>,
     rng: ChaCha8Rng,
@@ -41,10 +44,11 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// It makes a first attempt, which fails if some table would be far too large.
+    /// Its orders end in `kept`. It makes a first attempt, which fails if some table would be far too large.
     pub fn new(
         states: &'a [usize],
         scopes: impl Iterator<Item = Vec<usize>>,
+        kept: &'a [usize],
         seed: u64,
         limits: &Limits,
     ) -> Result<Self, Stop> {
@@ -60,7 +64,7 @@ impl<'a> Planner<'a> {
         }
         let rng = ChaCha8Rng::seed_from_u64(seed);
         let mut planner =
-            Self { states, neighbours, rng, attempts: 0, spent: Work::ZERO, best: None };
+            Self { states, kept, neighbours, rng, attempts: 0, spent: Work::ZERO, best: None };
         planner.attempt(limits)?;
         Ok(planner)
     }
@@ -79,8 +83,10 @@ impl<'a> Planner<'a> {
 
     fn attempt(&mut self, limits: &Limits) -> Result<(), Stop> {
         let mut graph = self.neighbours.clone();
-        let mut scores: Vec<Option<u64>> =
-            (0..graph.len()).map(|own| Some(self.score(own, &graph))).collect();
+        let mut scores = vec![None; graph.len()];
+        for own in (0..graph.len()).filter(|own| !self.kept.contains(own)) {
+            scores[own] = Some(self.score(own, &graph));
+        }
         let mut queue: BinaryHeap<_> = scores.iter().copied().zip(0..).map(Reverse).collect();
         let (mut order, bound) =
             (Order::default(), self.best.as_ref().map_or(f64::INFINITY, |best| best.products));
@@ -113,12 +119,16 @@ impl<'a> Planner<'a> {
             }
             touched.sort_unstable();
             touched.dedup();
-            for other in touched {
+            for other in touched.into_iter().filter(|other| !self.kept.contains(other)) {
                 scores[other] = Some(self.score(other, &graph));
                 queue.push(Reverse((scores[other], other)));
             }
         }
         self.attempts += 1;
+        let joint = self.kept.iter().map(|&variable| self.states[variable] as f64).product();
+        order.variables.extend(self.kept);
+        (order.kept, order.products) = (self.kept.len(), order.products + joint);
+        (order.widest, order.largest) = (order.widest.max(joint), order.largest.max(joint));
         if order.variables.len() == graph.len()
             && order.products < bound
             && order.largest <= MAX_ENTRIES

@@ -73,6 +73,11 @@ pub fn encode<'a>(
             "sbk05 is for Bayesian networks: use d02 for a Markov one".into(),
         ));
     }
+    if !network.likelihoods.is_empty() {
+        return Err(Error::Invalid(
+            "soft evidence is not encoded: weigh the states' literals".into(),
+        ));
+    }
     let indicators = Indicators::new(network, encoding == Encoding::Pbp);
     let mut output = Output::new(indicators.count(), options.limits())?;
     indicators.add_clauses(network, &mut output)?;
