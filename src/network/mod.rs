@@ -28,6 +28,8 @@ mod parameters;
 mod restrict;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 mod whole;
 
 pub use builder::Builder;

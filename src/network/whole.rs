@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::eliminate::{Buckets, Order, Planner, Unfit};
+use super::eliminate::{Elimination, Order, Planner, Unfit};
 use super::encode::bits_for;
 use super::infer::{Explanation, Inference, Query, Question};
 use super::model::Entry;
@@ -95,8 +95,8 @@ impl<'a> Whole<'a> {
         let Self { question, states, order } = self;
         let Question { network, restricted, query, over } = question;
         let limits = &limits.part(1.0 / passes(*query));
-        let buckets = Buckets::new(network, &restricted.tables, states, order, limits)?;
-        let pass = buckets.forward::<false>(*query == Query::Marginals)?;
+        let elimination = Elimination::new(network, &restricted.tables, states, order, limits)?;
+        let pass = elimination.forward::<false>(*query == Query::Marginals)?;
         let mut inference = Inference {
             probability: Count::from_rounded(pass.total),
             marginals: None,
@@ -111,11 +111,11 @@ impl<'a> Whole<'a> {
             Query::Probability => {}
             Query::Joint => inference.joint = Some(question.spread(over, pass.joint())),
             Query::Marginals => {
-                inference.marginals = Some(question.marginals(buckets.marginals(pass)?))
+                inference.marginals = Some(question.marginals(elimination.marginals(pass)?))
             }
             Query::Mpe => {
                 inference.explanation =
-                    Some(self.explain(&buckets.heaviest(&buckets.forward::<true>(true)?)))
+                    Some(self.explain(&elimination.heaviest(&elimination.forward::<true>(true)?)))
             }
         }
         Ok(inference)

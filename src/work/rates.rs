@@ -210,8 +210,10 @@ pub mod simplify {
 pub mod states {
     use crate::work::Rate;
 
+    /// Copying the graph and eliminating its variables, by each.
+    pub const ATTEMPT: Rate = Rate::new(1000, 400);
     /// Scoring a variable, by pair of its neighbours.
-    pub const SCORE: Rate = Rate::new(100, 4);
+    pub const SCORE: Rate = Rate::new(100, 6);
     /// An entry of a bucket's product, and an entry of its message.
     pub const PRODUCT: f64 = 0.15;
     pub const MESSAGE: f64 = 2.0;

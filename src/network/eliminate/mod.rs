@@ -11,6 +11,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
 pub use order::{Order, Planner};
 pub use table::Unfit;
 
@@ -21,12 +23,27 @@ use crate::number::{Value, Wide};
 use contract::contract;
 use table::Table;
 
-/// The network's tables, each in the bucket of its first variable to go.
-pub struct Buckets<'a> {
+/// More tables over one scope are multiplied a few at a time. That keeps a backward pass linear in a
+/// hub's neighbours, and lets their product be rescaled on the way.
+const MAX_ALIKE: usize = 4;
+
+/// Multiplies some tables, and eliminates a variable or none. Tables are numbered as they come about:
+/// the network's, and then each step's result.
+struct Step {
+    inputs: Vec<usize>,
+    variable: Option<usize>,
+    scope: Vec<usize>,
+}
+
+/// The network's tables, and the steps that sum their product.
+pub struct Elimination<'a> {
     /// Of each variable, in the order of elimination. Tables number the variables so too.
     states: Vec<usize>,
-    /// The last has the constants.
-    tables: Vec<Vec<Table>>,
+    given: Vec<Table>,
+    /// The last gives a table over the variables that are kept.
+    steps: Vec<Step>,
+    /// The tables over no variable, which no step takes.
+    constants: Vec<usize>,
     order: &'a Order,
     limits: &'a Limits,
 }
@@ -34,20 +51,23 @@ pub struct Buckets<'a> {
 /// What a forward pass leaves.
 pub struct Pass {
     pub total: Wide,
-    /// The weights of the kept variables' joint states, up to a factor.
-    joint: Vec<f64>,
-    /// For each bucket, the messages that it got, each with the bucket that sent it.
-    messages: Vec<Vec<(usize, Table)>>,
+    /// By step, its result if that is still needed.
+    results: Vec<Option<Table>>,
 }
 
 impl Pass {
     /// The distribution of the kept variables. The pass summed, and its total is not zero.
     pub fn joint(&self) -> Vec<f64> {
-        normalised(&self.joint)
+        self.results
+            .last()
+            .into_iter()
+            .flatten()
+            .flat_map(|last| normalised(&last.entries))
+            .collect()
     }
 }
 
-impl<'a> Buckets<'a> {
+impl<'a> Elimination<'a> {
     /// `states` are by the network's variable.
     pub fn new(
         network: &Network,
@@ -60,98 +80,153 @@ impl<'a> Buckets<'a> {
         order.variables.iter().enumerate().for_each(|(place, &variable)| places[variable] = place);
         let states: Vec<usize> = order.variables.iter().map(|&variable| states[variable]).collect();
         let weights: Vec<Wide> = network.weights.iter().map(|weight| weight.to_wide()).collect();
-        let mut tables: Vec<Vec<Table>> = (0..=states.len()).map(|_| Vec::new()).collect();
-        for Slice { scope, entries } in slices {
+        let table = |Slice { scope, entries }: &Slice| {
             limits.check()?;
             let scope: Vec<usize> = scope.iter().map(|node| places[node.index()]).collect();
-            let values = entries.iter().map(|entry| weights[entry.0 as usize]);
-            let table = Table::new(&scope, values, &states, limits)?;
-            tables[table.scope.first().copied().unwrap_or(states.len())].push(table);
+            Table::new(
+                &scope,
+                entries.iter().map(|entry| weights[entry.0 as usize]),
+                &states,
+                limits,
+            )
+        };
+        let given = slices.iter().map(table).collect::<Result<_, Unfit>>()?;
+        let mut elimination =
+            Self { states, given, steps: Vec::new(), constants: Vec::new(), order, limits };
+        elimination.plan_steps();
+        Ok(elimination)
+    }
+
+    /// Each table goes to the bucket of its first variable. The kept ones share a bucket.
+    fn plan_steps(&mut self) {
+        let kept = self.states.len() - self.order.kept;
+        let mut buckets = vec![Vec::new(); kept + 1];
+        let mut placed = 0;
+        for variable in 0..=kept {
+            for table in placed..self.given.len() + self.steps.len() {
+                match self.scope(table).first() {
+                    Some(&first) => buckets[first.min(kept)].push(table),
+                    None => self.constants.push(table),
+                }
+            }
+            let inputs = self.merge_alike(std::mem::take(&mut buckets[variable]));
+            placed = self.given.len() + self.steps.len();
+            let scope: BTreeSet<usize> = match variable < kept {
+                true => inputs.iter().flat_map(|&input| &self.scope(input)[1..]).copied().collect(),
+                false => (kept..self.states.len()).collect(),
+            };
+            let variable = Some(variable).filter(|&variable| variable < kept);
+            self.steps.push(Step { inputs, variable, scope: scope.into_iter().collect() });
         }
-        Ok(Self { states, tables, order, limits })
+    }
+
+    fn merge_alike(&mut self, tables: Vec<usize>) -> Vec<usize> {
+        let mut by_scope = BTreeMap::<Vec<usize>, VecDeque<usize>>::new();
+        tables.into_iter().for_each(|table| {
+            by_scope.entry(self.scope(table).into()).or_default().push_back(table)
+        });
+        for (scope, alike) in &mut by_scope {
+            while alike.len() > MAX_ALIKE {
+                let inputs = alike.drain(..MAX_ALIKE).collect();
+                alike.push_back(self.given.len() + self.steps.len());
+                self.steps.push(Step { inputs, variable: None, scope: scope.clone() });
+            }
+        }
+        by_scope.into_values().flatten().collect()
+    }
+
+    /// The step that made a table.
+    fn maker(&self, table: usize) -> Option<usize> {
+        table.checked_sub(self.given.len())
+    }
+
+    fn scope(&self, table: usize) -> &[usize] {
+        self.maker(table).map_or_else(|| &self.given[table].scope, |step| &self.steps[step].scope)
+    }
+
+    fn tables<'t>(&'t self, tables: &[usize], results: &'t [Option<Table>]) -> Vec<&'t Table> {
+        let table = |&table: &usize| match self.maker(table) {
+            Some(step) => results[step].as_ref().expect("a result is kept until its last use"),
+            None => &self.given[table],
+        };
+        tables.iter().map(table).collect()
     }
 
     /// Sums, or maximises, over each variable in turn. Only a pass that `keeps` has a way back.
     pub fn forward<const MAX: bool>(&self, keeps: bool) -> Result<Pass, Unfit> {
-        let last = self.states.len();
-        let mut pass = Pass {
-            total: Wide::one(),
-            joint: Vec::new(),
-            messages: (0..=last).map(|_| Vec::new()).collect(),
-        };
-        let kept = last - self.order.kept..last;
-        for variable in 0..kept.start {
-            let inputs = self.inputs(variable, &pass);
-            if inputs.is_empty() {
-                let ways = if MAX { 1 } else { self.states[variable] };
-                pass.total = pass.total.times(&Wide::new(ways as f64, 0));
-                continue;
+        let (mut results, mut total) = (Vec::<Option<Table>>::new(), Wide::one());
+        for Step { inputs, variable, scope } in &self.steps {
+            self.limits.check()?;
+            let result = contract::<MAX>(
+                &self.tables(inputs, &results),
+                scope.clone(),
+                &self.states,
+                self.limits,
+            )?;
+            let states = variable.map_or(0, |variable| self.states[variable]);
+            self.limits
+                .progress
+                .advance((result.entries.len() * states) as f64 / self.order.products);
+            // A variable that is in no table is free.
+            if inputs.is_empty() && states > 0 && !MAX {
+                total = total.times(&Wide::new(states as f64, 0));
             }
-            let mut scope: Vec<usize> =
-                inputs.iter().flat_map(|input| &input.scope[1..]).copied().collect();
-            scope.sort_unstable();
-            scope.dedup();
-            let message = contract::<MAX>(&inputs, scope, &self.states, self.limits)?;
-            self.limits.progress.advance(
-                (message.entries.len() * self.states[variable]) as f64 / self.order.products,
-            );
-            if !keeps {
-                pass.messages[variable].clear();
-            }
-            pass.messages[message.scope.first().copied().unwrap_or(last)].push((variable, message));
+            inputs
+                .iter()
+                .filter_map(|&input| self.maker(input))
+                .filter(|_| !keeps)
+                .for_each(|step| results[step] = None);
+            results.push(Some(result));
         }
-        let inputs: Vec<&Table> =
-            kept.clone().flat_map(|bucket| self.inputs(bucket, &pass)).collect();
-        let joint = contract::<MAX>(&inputs, kept.collect(), &self.states, self.limits)?;
-        pass.total = pass.total.times(&Wide::new(pairwise_sum(&joint.entries), joint.exponent));
-        pass.joint = joint.entries;
-        let constants =
-            self.inputs(last, &pass).into_iter().map(|table| table.at(&[], &self.states));
-        pass.total = constants.fold(pass.total, |total, constant| total.times(&constant));
-        Ok(pass)
-    }
-
-    fn inputs<'t>(&'t self, bucket: usize, pass: &'t Pass) -> Vec<&'t Table> {
-        self.tables[bucket]
-            .iter()
-            .chain(pass.messages[bucket].iter().map(|(_, message)| message))
-            .collect()
+        let last = self.given.len() + self.steps.len() - 1;
+        for factor in self.tables(&[&self.constants[..], &[last]].concat(), &results) {
+            total = total.times(&Wide::new(pairwise_sum(&factor.entries), factor.exponent));
+        }
+        Ok(Pass { total, results })
     }
 
     /// By the network's variable, its distribution. The pass summed, and its total is not zero.
-    pub fn marginals(&self, mut pass: Pass) -> Result<Vec<Vec<f64>>, Unfit> {
+    pub fn marginals(&self, Pass { mut results, .. }: Pass) -> Result<Vec<Vec<f64>>, Unfit> {
         let Self { states, limits, .. } = self;
         let mut marginals = vec![Vec::new(); states.len()];
-        // For each bucket, all that lies outside it and its senders, as a table like its message.
-        let mut outsides: Vec<Option<Table>> = states.iter().map(|_| None).collect();
-        for variable in (0..states.len()).rev() {
-            let (outside, mut inputs) = (outsides[variable].take(), self.inputs(variable, &pass));
-            inputs.extend(&outside);
-            for (place, (sender, message)) in pass.messages[variable].iter().enumerate() {
-                let mut others = inputs.clone();
-                others.remove(self.tables[variable].len() + place);
-                outsides[*sender] =
-                    Some(contract::<false>(&others, message.scope.clone(), states, limits)?);
+        // For each step, all that its result is multiplied by, summed down to the same scope.
+        let mut outsides: Vec<Option<Table>> = self.steps.iter().map(|_| None).collect();
+        for (step, Step { inputs, variable, .. }) in self.steps.iter().enumerate().rev() {
+            limits.check()?;
+            results.truncate(step);
+            let (outside, mut tables) = (outsides[step].take(), self.tables(inputs, &results));
+            tables.extend(&outside);
+            let made = || {
+                inputs
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(place, &input)| Some((place, self.maker(input)?)))
+            };
+            for (place, maker) in made() {
+                let mut others = tables.clone();
+                let scope = others.remove(place).scope.clone();
+                outsides[maker] = Some(contract::<false>(&others, scope, states, limits)?);
             }
-            // A message and its outside have the same product as the bucket, in fewer entries.
-            let smallest =
-                pass.messages[variable].iter().min_by_key(|(_, message)| message.entries.len());
-            if let Some((sender, message)) = smallest {
-                inputs = outsides[*sender].iter().chain([message]).collect();
+            let Some(variable) = *variable else { continue };
+            // An input and its outside have the same product as all the inputs, in fewer entries.
+            if let Some((place, maker)) =
+                made().min_by_key(|&(place, _)| tables[place].entries.len())
+            {
+                tables = outsides[maker].iter().chain([tables[place]]).collect();
             }
-            let weights = contract::<false>(&inputs, vec![variable], states, limits)?.entries;
-            marginals[self.order.variables[variable]] = normalised(&weights);
-            pass.messages[variable].clear();
+            let weights = contract::<false>(&tables, vec![variable], states, limits)?;
+            marginals[self.order.variables[variable]] = normalised(&weights.entries);
         }
         Ok(marginals)
     }
 
     /// By the network's variable, its state in a heaviest assignment. The pass maximised.
     pub fn heaviest(&self, pass: &Pass) -> Vec<usize> {
-        let (mut assignment, mut by_variable) =
-            (vec![0; self.states.len()], vec![0; self.states.len()]);
-        for variable in (0..self.states.len()).rev() {
-            let (inputs, mut best) = (self.inputs(variable, pass), (0, Wide::ZERO));
+        let mut assignment = vec![0; self.states.len()];
+        let mut by_variable = assignment.clone();
+        for step in self.steps.iter().rev() {
+            let Some(variable) = step.variable else { continue };
+            let (inputs, mut best) = (self.tables(&step.inputs, &pass.results), (0, Wide::ZERO));
             for state in 0..self.states[variable] {
                 assignment[variable] = state;
                 let entries = inputs.iter().map(|input| input.at(&assignment, &self.states));

@@ -4,7 +4,7 @@
 //! size of the table that is made. Later attempts add noise, as in Kask, Gelfand, Otten and Dechter (2011).
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -15,6 +15,8 @@ use crate::work::rates::states as rates;
 
 /// No table of more entries is ever made.
 const MAX_ENTRIES: f64 = (1_u64 << 40) as f64;
+/// With more neighbours than this, a new edge leaves their scores as they were.
+const HUB: usize = 64;
 /// Noise multiplies a score by at most one plus one of these.
 const NOISES: [f64; 3] = [0.05, 0.3, 1.0];
 
@@ -35,8 +37,7 @@ pub struct Order {
 pub struct Planner<'a> {
     states: &'a [usize],
     kept: &'a [usize],
-    /// Each list is in order.
-    neighbours: Vec<Vec<usize>>,
+    neighbours: Vec<BTreeSet<usize>>,
     rng: ChaCha8Rng,
     attempts: usize,
     spent: Work,
@@ -52,15 +53,11 @@ impl<'a> Planner<'a> {
         seed: u64,
         limits: &Limits,
     ) -> Result<Self, Stop> {
-        let mut neighbours = vec![Vec::new(); states.len()];
+        let mut neighbours = vec![BTreeSet::new(); states.len()];
         for scope in scopes {
             for &own in &scope {
                 neighbours[own].extend(scope.iter().filter(|&&other| other != own));
             }
-        }
-        for list in &mut neighbours {
-            list.sort_unstable();
-            list.dedup();
         }
         let rng = ChaCha8Rng::seed_from_u64(seed);
         let mut planner =
@@ -82,6 +79,8 @@ impl<'a> Planner<'a> {
     }
 
     fn attempt(&mut self, limits: &Limits) -> Result<(), Stop> {
+        limits.check()?;
+        self.spent += rates::ATTEMPT.of(self.neighbours.len());
         let mut graph = self.neighbours.clone();
         let mut scores = vec![None; graph.len()];
         for own in (0..graph.len()).filter(|own| !self.kept.contains(own)) {
@@ -106,16 +105,14 @@ impl<'a> Planner<'a> {
                 break;
             }
             for &member in &bag {
-                let list = &mut graph[member];
-                list.binary_search(&own).into_iter().for_each(|place| _ = list.remove(place));
-                let before = list.len();
-                for &other in bag.iter().filter(|&&other| other != member) {
-                    list.binary_search(&other)
-                        .err()
-                        .into_iter()
-                        .for_each(|place| list.insert(place, other));
+                let neighbours = &mut graph[member];
+                neighbours.remove(&own);
+                let before = neighbours.len();
+                neighbours.extend(bag.iter().filter(|&&other| other != member));
+                touched.push(member);
+                if (before + 1..=HUB).contains(&neighbours.len()) {
+                    touched.extend(neighbours.iter());
                 }
-                touched.extend(list.iter().filter(|_| list.len() > before).chain([&member]));
             }
             touched.sort_unstable();
             touched.dedup();
@@ -138,13 +135,13 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    fn entries(&self, scope: &[usize]) -> f64 {
+    fn entries(&self, scope: &BTreeSet<usize>) -> f64 {
         let most_variables = MAX_ENTRIES.log2() as usize + 1;
         scope.iter().take(most_variables).map(|&variable| self.states[variable] as f64).product()
     }
 
     /// The bits of a positive double sort as it does.
-    fn score(&mut self, own: usize, graph: &[Vec<usize>]) -> u64 {
+    fn score(&mut self, own: usize, graph: &[BTreeSet<usize>]) -> u64 {
         let (bag, entries) = (&graph[own], self.entries(&graph[own]));
         if entries > MAX_ENTRIES {
             self.spent += rates::SCORE.of(0);
@@ -152,9 +149,8 @@ impl<'a> Planner<'a> {
         }
         self.spent += rates::SCORE.of(bag.len() * bag.len());
         let mut fill = 0.0;
-        for (place, &left) in bag.iter().enumerate() {
-            let strangers =
-                bag[..place].iter().filter(|right| graph[left].binary_search(right).is_err());
+        for &left in bag {
+            let strangers = bag.range(..left).filter(|right| !graph[left].contains(right));
             fill += strangers
                 .map(|&right| (self.states[left] * self.states[right]) as f64)
                 .sum::<f64>();
