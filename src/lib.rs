@@ -34,6 +34,7 @@ mod count;
 
 pub mod generate;
 pub mod network;
+pub mod program;
 
 pub mod format;
 

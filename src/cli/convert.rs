@@ -1,4 +1,5 @@
-//! `dpcount convert`: rewrites a network or a weighted formula as a file with the same count.
+//! `dpcount convert`: rewrites a network, a program or a weighted formula as a file with the same
+//! count.
 
 use std::path::PathBuf;
 
@@ -7,18 +8,20 @@ use dpcount::network::{self, Encoding};
 
 use super::Failure;
 use super::file::write_atomically;
+use super::infer::program::ProgramFlags;
 use super::input::{InputFlags, Source, is_stdin};
 use super::limits::{LimitFlags, Run};
 use super::network::NetworkFlags;
 use super::output::{note, print, warn};
 
-/// Rewrite a network or a weighted formula in another format
+/// Rewrite a network, a ProbLog program or a weighted formula in another format
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   dpcount convert commute.bif --to d02 --given arrival=late --output late.cnf
   dpcount convert late.cnf --to pbp | dpcount count - --format pbp
-  dpcount convert cachet.cnf.gz --to competition")]
+  dpcount convert cachet.cnf.gz --to competition
+  dpcount convert smokers.pl --to competition")]
 pub struct Arguments {
     /// The format to write
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
@@ -30,6 +33,8 @@ pub struct Arguments {
     input: InputFlags,
     #[command(flatten)]
     network: NetworkFlags,
+    #[command(flatten)]
+    grounding: ProgramFlags,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -44,21 +49,39 @@ enum Target {
     D02,
     /// From a Bayesian network: weighted CNF with chance variables
     Sbk05,
-    /// From a formula: the Model Counting Competition's clauses and weights
+    /// From a formula or a program: the Model Counting Competition's clauses and weights
     Competition,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let run = arguments.limits.start(None)?;
     let source = Source::read(&arguments.input.file)?;
-    let text = match format::network::is_network(&source.text) {
-        true => from_network(source, &arguments, &run)?,
-        false => from_formula(source, &arguments, &run)?,
+    let text = if format::program::is_program(&source.text, &source.name) {
+        from_program(source, &arguments, &run)?
+    } else {
+        arguments.grounding.refuse_for(&source)?;
+        match format::network::is_network(&source.text) {
+            true => from_network(source, &arguments, &run)?,
+            false => from_formula(source, &arguments, &run)?,
+        }
     };
     match arguments.output.filter(|path| !is_stdin(path)) {
         Some(path) => write_atomically(&path, text),
         None => print(text),
     }
+}
+
+fn from_program(source: Source, arguments: &Arguments, run: &Run) -> Result<String, Failure> {
+    let refuse = |remedy| Err(Failure::Usage(format!("{} is a program: {remedy}", source.name)));
+    let InputFlags { task, format, lenient, .. } = arguments.input;
+    if task.is_some() || format.is_some() || lenient {
+        return refuse("--task, --format and --lenient are for formulas");
+    }
+    if !matches!(arguments.to, Target::Competition) {
+        return refuse("for weighted CNF, choose --to competition");
+    }
+    let program = arguments.grounding.load(source, &arguments.network)?;
+    Ok(format::program::to_text(&program.ground(&run.options())?)?)
 }
 
 fn from_network(source: Source, arguments: &Arguments, run: &Run) -> Result<String, Failure> {

@@ -1,7 +1,8 @@
 //! `dpcount generate`: prints a random instance, or writes many.
 
 use std::fs;
-use std::path::PathBuf;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use dpcount::generate::{Parameters, generate};
@@ -72,31 +73,39 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     parameters.satisfiable = arguments.satisfiable;
     parameters.max_draws = arguments.max_draws;
     parameters.check()?;
-    let Some(last_seed) = arguments.seed.checked_add(arguments.count - 1) else {
-        return Err(Failure::Usage("--seed and --count run past the last seed, 2^64 − 1".into()));
-    };
+    let seeds = seeds(arguments.seed, arguments.count)?;
     watchdog::start(arguments.timeout, Options::default().memory_budget(), None)?;
 
     let Some(folder) = arguments.out else {
         return print(generate(&parameters)?.to_string());
     };
-    fs::create_dir_all(&folder).map_err(|error| {
-        Failure::Input(format!("cannot make the folder {}: {error}", folder.display()))
-    })?;
-    for seed in arguments.seed..=last_seed {
+    for seed in seeds {
         parameters.seed = seed;
-        let (path, text) =
-            (folder.join(file_name(&parameters)), generate(&parameters)?.to_string());
-        match fs::read(&path) {
-            Ok(old) if old == text.as_bytes() => {}
-            Ok(_) => {
-                let cause = "exists with other contents; move it, or give another --out";
-                return Err(Failure::Input(format!("{}: {cause}", path.display())));
-            }
-            Err(_) => write_atomically(&path, text)?,
-        }
+        write_new(&folder, &file_name(&parameters), &generate(&parameters)?.to_string())?;
     }
     Ok(())
+}
+
+/// `count` is at least 1.
+pub fn seeds(first: u64, count: u64) -> Result<RangeInclusive<u64>, Failure> {
+    let cause = "--seed and --count run past the last seed, 2^64 − 1";
+    first.checked_add(count - 1).map(|last| first..=last).ok_or(Failure::Usage(cause.into()))
+}
+
+/// Makes the folder if need be, and never replaces a file that has other contents.
+pub fn write_new(folder: &Path, name: &str, text: &str) -> Result<(), Failure> {
+    fs::create_dir_all(folder).map_err(|error| {
+        Failure::Input(format!("cannot make the folder {}: {error}", folder.display()))
+    })?;
+    let path = folder.join(name);
+    match fs::read(&path) {
+        Ok(old) if old == text.as_bytes() => Ok(()),
+        Ok(_) => {
+            let cause = "exists with other contents; move it, or give another --out";
+            Err(Failure::Input(format!("{}: {cause}", path.display())))
+        }
+        Err(_) => write_atomically(&path, text),
+    }
 }
 
 fn file_name(parameters: &Parameters) -> String {

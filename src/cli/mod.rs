@@ -24,6 +24,7 @@ mod convert;
 mod count;
 mod experiment;
 mod generate;
+mod generate_program;
 mod infer;
 mod manual;
 mod plan;
@@ -48,6 +49,7 @@ enum Command {
     Count(count::Arguments),
     Plan(plan::Arguments),
     Generate(generate::Arguments),
+    GenerateProgram(generate_program::Arguments),
     Experiment(experiment::Arguments),
     Infer(infer::Arguments),
     Convert(convert::Arguments),
@@ -97,6 +99,7 @@ pub fn run() -> ExitCode {
         Command::Count(arguments) => count::run(arguments),
         Command::Plan(arguments) => plan::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
+        Command::GenerateProgram(arguments) => generate_program::run(arguments),
         Command::Experiment(arguments) => experiment::run(arguments),
         Command::Infer(arguments) => infer::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),

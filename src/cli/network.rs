@@ -23,12 +23,13 @@ pub struct NetworkFlags {
     /// The order of the numbers in UAI and XDSL tables, which tools differ on [default: standard]
     #[arg(long, value_name = "ORDER", value_parser = one_of(TABLE_ORDERS), ignore_case = true)]
     pub table_order: Option<TableOrder>,
-    /// A UAI .evid or Ace .inst file
+    /// A UAI .evid or Ace .inst file; for a program, more clauses
     #[arg(long, value_name = "FILE")]
-    evidence: Option<PathBuf>,
-    /// One observation; repeat the flag for more. In UAI files, both are numbers from 0
+    pub evidence: Option<PathBuf>,
+    /// One observation; repeat the flag for more. In UAI files, both are numbers from 0. For a
+    /// program, ATOM=true or ATOM=false
     #[arg(long, value_name = "NAME=STATE", value_parser = observation)]
-    given: Vec<String>,
+    pub given: Vec<String>,
 }
 
 fn observation(text: &str) -> Result<String, &'static str> {

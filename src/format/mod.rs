@@ -18,6 +18,7 @@ mod text;
 mod cnf;
 pub mod network;
 pub mod plan;
+pub mod program;
 
 pub use cnf::{Dialect, Instance, ReadOptions, read, read_file, to_competition, to_pbp};
 pub use text::{Warning, read_text, read_text_file};

@@ -20,6 +20,7 @@
 mod clauses;
 mod instance;
 mod parameters;
+pub mod program;
 mod stream;
 mod weights;
 

@@ -3,6 +3,8 @@
 //! The cipher's output is fixed by its specification, while a library's samplers may change. Any
 //! change here changes every instance, so make none.
 
+use dashu_base::BitTest;
+use dashu_int::UBig;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
@@ -22,6 +24,11 @@ impl Stream {
         Self::new(seed, draw.into())
     }
 
+    /// For a program's rules, their probabilities, and its facts.
+    pub fn for_program(seed: u64) -> [Self; 3] {
+        [0, 1, 2].map(|part| Self::new(seed, part))
+    }
+
     fn new(seed: u64, stream: u64) -> Self {
         let mut key = [0; 32];
         key[..8].copy_from_slice(&seed.to_le_bytes());
@@ -37,6 +44,19 @@ impl Stream {
             let word = self.0.next_u64();
             if word / bound < u64::MAX / bound {
                 return (word % bound) as usize;
+            }
+        }
+    }
+
+    /// Uniform on `0..bound`, from the low bits of as many words as it takes.
+    pub fn below_big(&mut self, bound: &UBig) -> UBig {
+        let bits = bound.bit_len();
+        loop {
+            let words = (0..bits.div_ceil(64)).flat_map(|_| self.0.next_u64().to_le_bytes());
+            let mut number = UBig::from_le_bytes(&Vec::from_iter(words));
+            number.clear_high_bits(bits);
+            if number < *bound {
+                return number;
             }
         }
     }

@@ -1,9 +1,13 @@
-//! `dpcount infer`: reads a network and its evidence, and answers one query.
+//! `dpcount infer`: reads a network and its evidence, and answers one query. A logic program goes to
+//! [`program`].
+
+pub mod program;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
 
 use dpcount::Count;
+use dpcount::format::program::is_program;
 use dpcount::network::{self, Inference, Network, Query};
 use serde::{Serialize, Serializer};
 
@@ -14,26 +18,30 @@ use super::limits::LimitFlags;
 use super::network::NetworkFlags;
 use super::output::{OutputFlags, decimal, print, print_json, warn};
 use super::values::one_of;
+use program::ProgramFlags;
 
 const QUERIES: &[(&str, Query)] =
     &[("pr", Query::Probability), ("mar", Query::Marginals), ("mpe", Query::Mpe)];
 
-/// Query a Bayesian or Markov network
+/// Query a Bayesian or Markov network, or a ProbLog program
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   dpcount infer commute.bif --given arrival=late --query mar
   dpcount infer grid.uai.gz --evidence grid.uai.evid --json
+  dpcount infer smokers.pl --given 'smokes(ann)=true'
 
 Exit codes: 0 answered, 1 bad input, 2 bad flags, 3 out of time or memory, or interrupted.")]
 pub struct Arguments {
-    /// A BIF, XMLBIF, XDSL, Hugin, Netica or UAI file, compressed or not; `-` is standard input
+    /// A BIF, XMLBIF, XDSL, Hugin, Netica, UAI or ProbLog file, compressed or not; `-` is standard input
     network: PathBuf,
     /// The probability of the evidence, all marginals, or a most probable explanation
     #[arg(long, value_parser = one_of(QUERIES), ignore_case = true, default_value = "pr")]
     query: Query,
     #[command(flatten)]
     reading: NetworkFlags,
+    #[command(flatten)]
+    grounding: ProgramFlags,
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
@@ -43,9 +51,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
-    let Arguments { network: path, query, reading, engine, limits, output } = arguments;
-    let run = limits.start(Some(&output))?;
-    let (network, mut warnings) = reading.load(Source::read(&path)?)?;
+    let run = arguments.limits.start(Some(&arguments.output))?;
+    let source = Source::read(&arguments.network)?;
+    if is_program(&source.text, &source.name) {
+        return program::answer(source, &arguments, &run);
+    }
+    let Arguments { query, reading, grounding, engine, output, .. } = arguments;
+    grounding.refuse_for(&source)?;
+    let (network, mut warnings) = reading.load(source)?;
     let loading = run.seconds();
 
     let mut options = run.options();
