@@ -79,7 +79,12 @@ impl Arguments {
     }
 
     /// `line` finds a query and its probability in a line of output.
-    fn run(&self, command: &mut Command, timeout: f64, line: fn(&str) -> Option<(&str, &str)>) -> Fallible<Run> {
+    fn run(
+        &self,
+        command: &mut Command,
+        timeout: f64,
+        line: fn(&str) -> Option<(&str, &str)>,
+    ) -> Fallible<Run> {
         let log = self.folder.join("output");
         let file = File::create(&log)?;
         // ProbLog starts a compiler, which must end with it.
@@ -96,7 +101,8 @@ impl Arguments {
         }
         let (succeeded, printed) = (child.wait()?.success(), fs::read_to_string(log)?);
         let pairs = printed.lines().filter_map(line);
-        let answers = pairs.filter_map(|(atom, it)| Some((atom.replace(' ', ""), it.trim().parse().ok()?)));
+        let answers =
+            pairs.filter_map(|(atom, it)| Some((atom.replace(' ', ""), it.trim().parse().ok()?)));
         Ok(Run { seconds, answers: succeeded.then(|| answers.collect()), printed })
     }
 
@@ -119,7 +125,8 @@ impl Arguments {
             }
             let text = families::small(seed)?;
             let file = self.save(&format!("small-{seed}"), &text)?;
-            let (ours, theirs) = (self.ours(&file)?, self.theirs(&file, BACK_ENDS[0], self.timeout)?);
+            let (ours, theirs) =
+                (self.ours(&file)?, self.theirs(&file, BACK_ENDS[0], self.timeout)?);
             let is_right = |(atom, found): (&String, &f64)| {
                 Worlds::of(&text).probability(atom).is_ok_and(|it| (it - found).abs() < TOLERANCE)
             };
@@ -132,12 +139,20 @@ impl Arguments {
                 _ => "ProbLog differs, and enumeration agrees with dpcount",
             };
             if !["agree", "both refuse"].contains(&verdict) {
-                println!("{}: {verdict}: {}", file.display(), theirs.printed.lines().last().unwrap_or(""));
+                println!(
+                    "{}: {verdict}: {}",
+                    file.display(),
+                    theirs.printed.lines().last().unwrap_or("")
+                );
             }
             *tally.entry(verdict).or_default() += 1;
         }
         tally.iter().for_each(|(verdict, count)| println!("{count:>6} {verdict}"));
-        if tally.keys().any(|it| it.starts_with("UNSETTLED")) { Err("see above".into()) } else { Ok(()) }
+        if tally.keys().any(|it| it.starts_with("UNSETTLED")) {
+            Err("see above".into())
+        } else {
+            Ok(())
+        }
     }
 
     fn race(&self) -> Fallible<()> {
@@ -159,7 +174,10 @@ impl Arguments {
                 }
             }
             let seconds = if ours.answers.is_some() { ours.seconds } else { self.timeout };
-            println!("{family:<12} {name:<10} {seconds:>8.4} s {best:>8.2} s {winner:<8} {:>6.0}", best / seconds);
+            println!(
+                "{family:<12} {name:<10} {seconds:>8.4} s {best:>8.2} s {winner:<8} {:>6.0}",
+                best / seconds
+            );
             let solved = (winner != "neither").then_some("all that ProbLog finishes");
             for group in [family, "all"].into_iter().chain(solved).filter(|_| best >= SLOW) {
                 ratios.entry(group.into()).or_default().push(best / seconds);
@@ -176,7 +194,10 @@ impl Arguments {
         for facts in [125_000, 250_000, 500_000, 1_000_000, 2_000_000] {
             let run = self.ours(&self.save("facts", &families::facts(facts))?)?;
             let stages = run.printed.lines().find(|line| line.contains("loading"));
-            println!("{facts:>8} facts: {}", stages.ok_or(run.printed.as_str())?.trim_start_matches("c o "));
+            println!(
+                "{facts:>8} facts: {}",
+                stages.ok_or(run.printed.as_str())?.trim_start_matches("c o ")
+            );
         }
         Ok(())
     }

@@ -36,20 +36,26 @@ fn generated(facts: u32, seed: u64) -> Result<String, Error> {
 /// A stratified program with few enough worlds to go through, and a query on each predicate.
 pub fn small(seed: u64) -> Result<String, Error> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let mut arities = Vec::from_iter((0..random.random_range(1..=3)).map(|_| random.random_range(0..=2)));
+    let mut arities =
+        Vec::from_iter((0..random.random_range(1..=3)).map(|_| random.random_range(0..=2)));
     arities.push(2);
     let mut parameters = Parameters::new(arities.clone());
     let mut facts = Facts::new(random.random_range(3..=8), 3);
     (facts.derived_query, facts.probabilistic) = (true, "0.75".parse()?);
-    (parameters.variables, parameters.constants) = (random.random_range(1..=3), random.random_range(0..=1));
+    (parameters.variables, parameters.constants) =
+        (random.random_range(1..=3), random.random_range(0..=1));
     (parameters.nodes, parameters.seed) = (random.random_range(1..=6), seed);
+    // Few rules are probabilistic, since those must end up ground.
+    parameters.probabilities.drain(..random.random_range(0..9));
     parameters.clauses += random.random_range(0..=2);
     (parameters.forbidden_cycles, parameters.facts) = (Cycles::Negative, Some(facts));
 
     let mut text = draw(&parameters)?.text;
     for (predicate, &arity) in arities.iter().enumerate() {
-        let constants = Vec::from_iter((0..arity).map(|_| format!("c{}", random.random_range(0..3))));
-        let arguments = if arity == 0 { String::new() } else { format!("({})", constants.join(",")) };
+        let constants =
+            Vec::from_iter((0..arity).map(|_| format!("c{}", random.random_range(0..3))));
+        let arguments =
+            if arity == 0 { String::new() } else { format!("({})", constants.join(",")) };
         text += &format!("query(p{predicate}{arguments}).\n");
     }
     Ok(text)
@@ -76,8 +82,12 @@ fn smokers(people: usize) -> String {
          query(smokes(X)) :- person(X).\n",
     );
     text.extend((0..people).map(|it| format!("person({it}).\n")));
-    text.extend(ends.chunks(2).map(|it| format!("friend({0},{1}). friend({1},{0}).\n", it[0], it[1])));
-    text.extend((0..people).step_by(4).map(|it| format!("evidence(asthma({it}), {}).\n", it % 8 == 0)));
+    text.extend(
+        ends.chunks(2).map(|it| format!("friend({0},{1}). friend({1},{0}).\n", it[0], it[1])),
+    );
+    text.extend(
+        (0..people).step_by(4).map(|it| format!("evidence(asthma({it}), {}).\n", it % 8 == 0)),
+    );
     text
 }
 
@@ -95,7 +105,8 @@ fn grid(rows: usize, columns: usize, both_ways: bool) -> String {
         let diagonal = (!both_ways).then_some((row + 1, column + 1));
         let ends = [(row, column + 1), (row + 1, column)].into_iter().chain(diagonal);
         for (down, across) in ends.filter(|end| end.0 < rows && end.1 < columns) {
-            text += &format!("0.5::edge({},{}).\n", row * columns + column, down * columns + across);
+            text +=
+                &format!("0.5::edge({},{}).\n", row * columns + column, down * columns + across);
         }
     }
     text

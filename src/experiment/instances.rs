@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::programs::{self, RandomProgram};
 use super::study::{Grid, Parameter, Setting, Study};
 use super::{At, Error, printable};
 use crate::jobs::entries;
@@ -14,12 +15,14 @@ const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 pub enum Instance {
     Generated { setting: Arc<Setting>, seed: u32, repeat: u32 },
     File { path: PathBuf, name: String },
+    Program(RandomProgram),
 }
 
 impl Instance {
     pub fn name(&self) -> String {
         match self {
             Self::File { name, .. } => name.clone(),
+            Self::Program(program) => program.name(),
             Self::Generated { setting, seed, .. } => {
                 let [n, mu, k, rho, d, e] = Parameter::ALL.map(|parameter| &setting[parameter]);
                 format!("n{n}-mu{mu}-k{k}-rho{rho}-d{d}-e{e}-s{seed}")
@@ -29,6 +32,9 @@ impl Instance {
 }
 
 pub fn list(study: &Study) -> Result<Vec<Instance>, Error> {
+    if let Some(grids) = &study.programs {
+        return Ok(programs::list(grids, study.seed)?.into_iter().map(Instance::Program).collect());
+    }
     match &study.generate {
         Some(grid) => generated(grid, study.seed),
         None => files(&study.instances),

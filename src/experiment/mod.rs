@@ -5,11 +5,13 @@
 
 mod agreement;
 mod analysis;
+mod columns;
 mod folder;
 mod html;
 mod instances;
 mod magnitude;
 mod plot;
+mod programs;
 mod report;
 mod results;
 mod row;

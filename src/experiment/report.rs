@@ -1,14 +1,12 @@
 //! Writes all that a study gives: `results.csv`, the other tables, the plots and `report.html`.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use super::html::Page;
-use super::instances::Instance;
 use super::results::Record;
 use super::row::Status;
 use super::sheet::{Sheet, cell};
-use super::study::Parameter;
-use super::{At, BUILD, Error, Folder, Results, agreement, analysis, plot, printable};
+use super::{At, BUILD, Error, Folder, Results, agreement, analysis, columns, plot, printable};
 
 /// A run shorter than this, in seconds, is mostly starting, reading and planning.
 const BRIEF: f64 = 0.02;
@@ -31,7 +29,10 @@ pub fn write_report(folder: &Folder, results: &Results) -> Result<Summary, Error
         let name = format!("{}.csv", table.name);
         folder.write(&name, table.to_csv().at(&name)?)
     };
-    save(&runs(results, &disputes.iter().map(|camps| camps[0][0].instance_index).collect()))?;
+    save(&columns::runs(
+        results,
+        &disputes.iter().map(|camps| camps[0][0].instance_index).collect(),
+    ))?;
 
     let study = results.study();
     let mut page = Page::new(&format!("dpcount study: {}", printable(&study.name)));
@@ -77,8 +78,9 @@ fn builds<'a>(results: &'a Results) -> BTreeSet<&'a str> {
 
 fn summarise(results: &Results, disputed: usize) -> Summary {
     let with = |status: Status| results.records().filter(move |run| run.row.status == status);
-    let counts = Status::ALL.map(|status| (with(status).count(), status.name()));
-    let counts = counts.iter().filter(|count| count.0 > 0).map(|(n, name)| format!("{n} {name}"));
+    let statuses = Status::ALL.into_iter().chain([Status::Discarded]);
+    let counts = statuses.map(|status| (with(status).count(), status.name()));
+    let counts = counts.filter(|count| count.0 > 0).map(|(n, name)| format!("{n} {name}"));
     let (done, all) = (results.rows.len(), results.schedule.runs());
 
     let mut warnings = Vec::new();
@@ -88,7 +90,8 @@ fn summarise(results: &Results, disputed: usize) -> Summary {
     if builds(results).len() > 1 {
         warnings.push("the runs were made by different builds, so times may not compare".into());
     }
-    if !results.study().decide && are_too_brief(results.records().map(|run| run.seconds)) {
+    let compares_times = !results.study().decide && results.study().programs.is_none();
+    if compares_times && are_too_brief(results.records().map(|run| run.seconds)) {
         warnings.push(
             "nearly all runs took under 20 ms, so their times mostly show noise: use larger instances"
                 .into(),
@@ -128,42 +131,6 @@ fn approximations(results: &Results) -> Option<String> {
 
 fn are_too_brief(seconds: impl Iterator<Item = f64> + Clone) -> bool {
     10 * seconds.clone().filter(|&time| time < BRIEF).count() > 9 * seconds.count()
-}
-
-fn runs(results: &Results, disputed: &HashSet<usize>) -> Sheet {
-    type Column<'a> = (&'a str, &'a dyn Fn(&Record) -> String);
-    let parameters = Parameter::ALL.map(|parameter| move |run: &Record| cell(run.value(parameter)));
-    let mut columns: Vec<Column> =
-        vec![("run", &|run| run.row.run.to_string()), ("instance", &|run| run.instance.name())];
-    columns.extend(Parameter::ALL.map(|key| -> Column { (key.key(), &parameters[key as usize]) }));
-    let disagrees = |run: &Record| disputed.contains(&run.instance_index).to_string();
-    columns.extend::<[Column; _]>([
-        ("repeat", &|run| match run.instance {
-            Instance::Generated { repeat, .. } => repeat.to_string(),
-            Instance::File { .. } => String::new(),
-        }),
-        ("seed", &|run| cell(run.seed())),
-        ("counter", &|run| printable(&run.counter.name)),
-        ("status", &|run| run.row.status.name().into()),
-        ("satisfiable", &|run| cell(run.row.answer.satisfiable)),
-        ("count", &|run| cell(run.row.answer.count.as_ref())),
-        ("disagreement", &disagrees),
-        ("plan_width", &|run| cell(run.row.plan_width)),
-        ("width", &|run| cell(run.row.answer.width)),
-        ("peak_add_nodes", &|run| cell(run.row.answer.peak_add_nodes)),
-        ("total_add_nodes", &|run| cell(run.row.answer.total_add_nodes)),
-        ("peak_add_leaves", &|run| cell(run.row.answer.peak_add_leaves)),
-        ("note", &|run| run.row.note.clone()),
-        ("build", &|run| run.row.build.clone()),
-        ("cpu_seconds", &|run| format!("{:.6}", run.row.cpu_seconds)),
-        ("wall_seconds", &|run| format!("{:.6}", run.row.wall_seconds)),
-    ]);
-    let mut table =
-        Sheet::new("results", "", &Vec::from_iter(columns.iter().map(|column| column.0)));
-    for run in results.records() {
-        table.push(columns.iter().map(|column| column.1(&run)));
-    }
-    table
 }
 
 fn disagreements(disputes: &[Vec<Vec<Record>>]) -> Sheet {

@@ -4,6 +4,7 @@ use dpcount::Weight;
 
 use super::Schedule;
 use super::instances::Instance;
+use super::programs::RandomProgram;
 use super::row::{Row, Rows, Status};
 use super::study::{Counter, Parameter, Study};
 
@@ -63,19 +64,23 @@ impl<'a> Record<'a> {
         self.row.status == Status::Solved
     }
 
-    /// Nothing for an instance from a file.
+    /// Nothing unless the instance is a generated formula.
     pub fn value(&self, parameter: Parameter) -> Option<&'a Weight> {
         match self.instance {
             Instance::Generated { setting, .. } => Some(&setting[parameter]),
-            Instance::File { .. } => None,
+            Instance::File { .. } | Instance::Program(_) => None,
         }
+    }
+
+    pub fn program(&self) -> Option<&'a RandomProgram> {
+        if let Instance::Program(program) = self.instance { Some(program) } else { None }
     }
 
     /// Equal for runs on the same clauses, whatever the weights.
     pub fn seed(&self) -> Option<u32> {
         match self.instance {
             Instance::Generated { seed, .. } => Some(*seed),
-            Instance::File { .. } => None,
+            Instance::File { .. } | Instance::Program(_) => None,
         }
     }
 }

@@ -28,11 +28,14 @@ pub enum Status {
     Solved,
     Timeout,
     Memory,
+    /// A logic program has no unambiguous grounding.
+    Discarded,
     #[default]
     Error,
 }
 
-/// What a counter said, under the names of `dpcount count --json`.
+/// What a counter said, under the names of `dpcount count --json`. For a logic program, `count` is
+/// the probability of its query.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Answer {
     pub satisfiable: Option<bool>,
@@ -46,12 +49,25 @@ pub struct Answer {
     pub peak_add_nodes: Option<u64>,
     pub total_add_nodes: Option<u64>,
     pub peak_add_leaves: Option<u64>,
+    /// From `dpcount infer`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loading_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grounding_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counting_seconds: Option<f64>,
+    /// From `dpcount generate-program`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uniform: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tries: Option<u32>,
 }
 
 impl Status {
+    /// Those that a run on a formula can have.
     pub const ALL: [Self; 4] = [Self::Solved, Self::Timeout, Self::Memory, Self::Error];
 
     pub fn name(self) -> &'static str {
-        ["solved", "timeout", "memory", "error"][self as usize]
+        ["solved", "timeout", "memory", "discarded", "error"][self as usize]
     }
 }

@@ -1,6 +1,7 @@
 //! Numbers a study's runs, and deals them out in batches and shards.
 
 use super::instances::{self, Instance};
+use super::programs::Part;
 use super::row::Rows;
 use super::study::{Counter, MAX_RUNS, Study};
 use super::{Error, Shard};
@@ -11,6 +12,8 @@ const PLANNING: [&str; 5] = ["--clustering", "--cluster-order", "--seed", "--tas
 pub struct Schedule {
     pub study: Study,
     pub instances: Vec<Instance>,
+    /// Every counter runs on this many instances. Each of the rest has one run, which draws it.
+    counted: usize,
 }
 
 /// Runs on one instance that share a plan, so that both are made once.
@@ -23,7 +26,11 @@ pub struct Batch {
 
 impl Schedule {
     pub fn new(study: Study) -> Result<Self, Error> {
-        let schedule = Self { instances: instances::list(&study)?, study };
+        let instances = instances::list(&study)?;
+        let counted = instances.partition_point(
+            |instance| !matches!(instance, Instance::Program(it) if it.part == Part::Drawing),
+        );
+        let schedule = Self { study, instances, counted };
         match schedule.runs() {
             ..=MAX_RUNS => Ok(schedule),
             runs => Err(Error::Refused(format!("{runs} runs are past the limit of 5 million"))),
@@ -36,16 +43,20 @@ impl Schedule {
     }
 
     pub fn runs(&self) -> usize {
-        self.instances.len() * self.study.counters.len()
+        self.run_of(self.instances.len(), 0)
     }
 
     pub fn run_of(&self, instance: usize, counter: usize) -> usize {
-        instance * self.study.counters.len() + counter
+        let counted = instance.min(self.counted);
+        counted * self.study.counters.len() + (instance - counted) + counter
     }
 
     /// The instance and the counter of a run.
     pub fn parts_of(&self, run: usize) -> (usize, usize) {
-        (run / self.study.counters.len(), run % self.study.counters.len())
+        match run.checked_sub(self.run_of(self.counted, 0)) {
+            Some(drawn) => (self.counted + drawn, 0),
+            None => (run / self.study.counters.len(), run % self.study.counters.len()),
+        }
     }
 
     /// The shard's runs that have no row yet.
@@ -61,7 +72,10 @@ impl Schedule {
         let mut batches = Vec::new();
         for instance in 0..self.instances.len() {
             for (plan, (planning, counters)) in plans.iter().enumerate() {
-                let undone = |counter: &usize| !rows.contains_key(&self.run_of(instance, *counter));
+                let undone = |&counter: &usize| {
+                    (instance < self.counted || counter == 0)
+                        && !rows.contains_key(&self.run_of(instance, counter))
+                };
                 let counters: Vec<usize> = counters.iter().copied().filter(undone).collect();
                 if shard.holds(instance * plans.len() + plan) && !counters.is_empty() {
                     batches.push(Batch { instance, planning: planning.clone(), counters });

@@ -106,7 +106,12 @@ impl Program {
         let (mut labelled, last) = self.terms.chain(Term::OR, heads);
         labelled.push(last);
         let split = |&head: &Term| match self.terms.parts(head) {
-            Some((Term::CHANCE, &[label, head])) => Ok((label, head)),
+            Some((Term::CHANCE, &[label, head])) => match self.terms.parts(label) {
+                Some((name, [_, ..])) if self.terms.name(name) == "t" => {
+                    refuse("`t(…)` marks a probability to learn, and learning is not supported")
+                }
+                _ => Ok((label, head)),
+            },
             _ => refuse(format!("the head {} needs a probability", self.terms.quote(head))),
         };
         let (labels, atoms): (Vec<Term>, Vec<Term>) =

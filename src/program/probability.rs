@@ -67,11 +67,6 @@ pub(super) fn conditional(
     let labels = terms.parts(labels).map_or(&[][..], |parts| parts.1);
     let (mut left, mut chances) = (Weight::ONE, Vec::new());
     for &label in labels {
-        if terms.parts(label).is_some_and(|(name, _)| terms.name(name) == "t") {
-            return refuse(
-                "`t(…)` marks a probability to be learnt, and learning is not supported",
-            );
-        }
         let probability = evaluate(label, terms, budget)?;
         if probability.is_negative() || probability.to_f64() > 1.0 + ROUNDING {
             return refuse(format!("the probability {} is not from 0 to 1", terms.quote(label)));

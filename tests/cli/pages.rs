@@ -10,10 +10,11 @@ use std::process::Command;
 
 use crate::{PROGRAM, finish, spawn};
 
-const PAGES: [&str; 6] = [
+const PAGES: &[&str] = &[
     "README.md",
     "docs/checkpoints.md",
     "docs/inference.md",
+    "docs/programs.md",
     "docs/commands.md",
     "docs/formats.md",
     "docs/limits.md",

@@ -8,6 +8,8 @@ mod checkpoints;
 mod custom;
 mod generate;
 #[cfg(unix)]
+mod programs;
+#[cfg(unix)]
 mod resuming;
 #[cfg(unix)]
 mod slurm;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 
+use super::programs::ProgramFlags;
 use crate::cli::output::warn;
 use crate::cli::values::{bytes, seconds};
 use crate::cli::{Command, Failure};
@@ -16,7 +17,7 @@ use crate::jobs::At;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Study")]
 pub struct StudyFlags {
-    /// treewidth, density, delta, epsilon, redundancy, heuristics, or a TOML file
+    /// treewidth, density, delta, epsilon, redundancy, heuristics, programs, or a TOML file
     #[arg(value_name = "NAME", help_heading = None)]
     name: PathBuf,
     /// The size of a built-in study [default: quick]
@@ -39,6 +40,8 @@ pub struct StudyFlags {
     seed: Option<u32>,
     #[command(flatten)]
     grid: GridFlags,
+    #[command(flatten)]
+    programs: ProgramFlags,
 }
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -82,7 +85,7 @@ impl StudyFlags {
             (None, _) if !self.name.exists() && self.name.extension().is_none() => {
                 return Err(Failure::Usage(format!(
                     "there is no study `{}`: use treewidth, density, delta, epsilon, redundancy, \
-                     heuristics, or a TOML file",
+                     heuristics, programs, or a TOML file",
                     self.name.display()
                 )));
             }
@@ -103,6 +106,7 @@ impl StudyFlags {
         }
         let is_quick = self.scale != Some(Scale::Paper) && self.grid.variables.is_none();
         self.grid.apply(&mut study)?;
+        self.programs.apply(&mut study)?;
         if let Some((built_in, out)) = built_in.zip(out).filter(|_| is_quick) {
             study = as_stored(&study, built_in, out).unwrap_or(study);
         }
@@ -111,8 +115,9 @@ impl StudyFlags {
             *path = path::absolute(&path).at(&path)?.components().collect();
         }
 
-        let checked =
-            study.check().and_then(|()| study.counters.iter().try_for_each(check_arguments));
+        let verb = if study.programs.is_some() { "infer" } else { "count" };
+        let check = |counter| check_arguments(verb, counter);
+        let checked = study.check().and_then(|()| study.counters.iter().try_for_each(check));
         checked.map(|()| study).map_err(|cause| match built_in {
             Some(_) => Failure::Usage(cause),
             None => Failure::Input(format!("{}: {cause}", self.name.display())),
@@ -121,7 +126,11 @@ impl StudyFlags {
 }
 
 impl GridFlags {
-    fn apply(self, study: &mut Study) -> Result<(), Failure> {
+    fn apply(mut self, study: &mut Study) -> Result<(), Failure> {
+        if let Some(programs) = &mut study.programs {
+            let repeats = self.repeats.take();
+            programs.grids().for_each(|grid| set(&mut grid.repeats, repeats));
+        }
         let Some(grid) = &mut study.generate else {
             let cause = "the flags of a grid need a study with a `[generate]` table";
             return if self == Self::default() {
@@ -167,9 +176,9 @@ fn read(path: &Path) -> Result<Study, Failure> {
 }
 
 /// A misspelt flag should stop the study now, not fail each of its runs.
-fn check_arguments(counter: &Counter) -> Result<(), String> {
+fn check_arguments(verb: &str, counter: &Counter) -> Result<(), String> {
     let arguments = counter.arguments.iter().map(String::as_str);
-    let parsed = Command::try_parse_from(["dpcount", "count", "FILE"].into_iter().chain(arguments));
+    let parsed = Command::try_parse_from(["dpcount", verb, "FILE"].into_iter().chain(arguments));
     parsed.map(drop).map_err(|error| {
         let message = error.to_string();
         let cause = message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");

@@ -1,6 +1,7 @@
 //! `dpcount experiment`: makes the runs that a folder lacks, here or on Slurm, and then reports.
 
 mod flags;
+mod programs;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -27,6 +28,7 @@ Examples:
   dpcount experiment epsilon --out epsilon
   dpcount experiment density --variables 50 --repeats 20 --timeout 60 --out density
   dpcount experiment heuristics --instances benchmarks --timeout 10 --out heuristics
+  dpcount experiment programs --problog --timeout 60 --out programs
   dpcount experiment delta --scale paper --slurm=100 --sbatch=--time=8:00:00 --out delta
 
 The same command resumes a study that was stopped.

@@ -6,6 +6,7 @@
 mod density;
 mod heuristics;
 mod metric;
+mod programs;
 mod ranking;
 mod treewidth;
 mod weights;
@@ -38,7 +39,9 @@ pub fn of<'a>(results: &'a Results<'a>) -> Findings {
     let runs = Runs { results, records: results.records().collect() };
     let mut findings = Findings::default();
     let out = &mut findings;
-    match results.study().analysis {
+    match results.study().programs.as_ref().map(|_| BuiltIn::Programs).or(results.study().analysis)
+    {
+        Some(BuiltIn::Programs) => programs::add(&runs, out),
         Some(BuiltIn::Treewidth) => treewidth::add(&runs, out),
         Some(BuiltIn::Density) => density::add(&runs, out),
         Some(BuiltIn::Delta) => weights::add_sweep(&runs, Parameter::Delta, out),

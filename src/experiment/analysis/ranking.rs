@@ -19,7 +19,7 @@ pub fn add(runs: &Runs, out: &mut Findings) {
 pub fn families(runs: &Runs) -> Option<Sheet> {
     let families = runs.by(|run| match run.instance {
         Instance::File { name, .. } => Some(name.split_once('/').map_or(".", |parts| parts.0)),
-        Instance::Generated { .. } => None,
+        Instance::Generated { .. } | Instance::Program(_) => None,
     });
     if families.len() < 2 {
         return None;

@@ -4,6 +4,7 @@
 
 mod output;
 mod process;
+mod program;
 mod solution;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(not(unix), path = "unsupported.rs")]
@@ -20,6 +21,7 @@ use dpcount::Cancel;
 use dpcount::generate::generate;
 
 use super::instances::Instance;
+use super::programs::Part;
 use super::row::Row;
 use super::schedule::Batch;
 use super::study::{Counter, Setting};
@@ -64,7 +66,8 @@ impl<'a> Runner<'a> {
         fs::create_dir_all(&self.scratch).at(&self.scratch)?;
         let next = AtomicUsize::new(0);
         let work = |worker: usize| {
-            let file = self.scratch.join(format!("{worker}.cnf"));
+            let extension = if self.schedule.study.programs.is_some() { "pl" } else { "cnf" };
+            let file = self.scratch.join(format!("{worker}.{extension}"));
             std::iter::from_fn(|| self.batches.get(next.fetch_add(1, Relaxed)))
                 .try_for_each(|batch| self.run_batch(batch, &file, &tick))
                 .inspect_err(|_| self.cancel.cancel())
@@ -84,32 +87,41 @@ impl<'a> Runner<'a> {
     }
 
     fn run_batch(&self, batch: &Batch, scratch: &Path, tick: impl Fn()) -> Result<(), Error> {
-        let study = &self.schedule.study;
-        let file = match &self.schedule.instances[batch.instance] {
+        let (study, instance) = (&self.schedule.study, &self.schedule.instances[batch.instance]);
+        let finish = |counter: usize, row: Row| {
+            if self.cancel.is_cancelled() {
+                return Err(Error::Interrupted);
+            }
+            let run = self.schedule.run_of(batch.instance, counter);
+            self.journal.append(&Row { run, build: BUILD.into(), ..row }).map(|()| tick())
+        };
+        let save = |drawn: Result<String, String>| match drawn {
+            Ok(text) => fs::write(scratch, text).map(|()| Ok(scratch)).at(scratch),
+            Err(cause) => Ok(Err(format!("no instance: {cause}"))),
+        };
+        let file = match instance {
             Instance::File { path, .. } => Ok(path.as_path()),
-            Instance::Generated { setting, seed, .. } => match self.draw(setting, *seed) {
-                Ok(text) => Ok(fs::write(scratch, text).map(|()| scratch).at(scratch)?),
-                Err(cause) => Err(format!("no instance: {cause}")),
-            },
+            Instance::Generated { setting, seed, .. } => save(self.draw(setting, *seed))?,
+            Instance::Program(program) if program.part == Part::Drawing => {
+                return finish(0, self.time_drawing(program)?);
+            }
+            Instance::Program(program) => save(self.draw_program(program))?,
         };
         let plan_width = match file {
-            Ok(file) if study.widths => {
-                let planned = self.run_ours(&["plan", "--threads=1"], &batch.planning, file)?;
+            Ok(file) if study.widths && study.programs.is_none() => {
+                let planned =
+                    self.run_ours(&["plan", "--threads=1"], &batch.planning, Some(file))?;
                 output::plan_width(&planned.stdout)
             }
             _ => None,
         };
         for &index in &batch.counters {
             let row = match &file {
+                Ok(file) if study.programs.is_some() => self.infer(&study.counters[index], file)?,
                 Ok(file) => self.count(&study.counters[index], file)?,
                 Err(cause) => Row { note: cause.clone(), ..Row::default() },
             };
-            if self.cancel.is_cancelled() {
-                return Err(Error::Interrupted);
-            }
-            let run = self.schedule.run_of(batch.instance, index);
-            self.journal.append(&Row { run, plan_width, build: BUILD.into(), ..row })?;
-            tick();
+            finish(index, Row { plan_width, ..row })?;
         }
         Ok(())
     }
@@ -136,12 +148,21 @@ impl<'a> Runner<'a> {
     }
 
     fn count(&self, counter: &Counter, file: &Path) -> Result<Row, Error> {
+        let finished = self.run_counter("count", counter, file)?;
+        Ok(match counter.is_ours() {
+            true => output::ours(&finished),
+            false => output::theirs(&finished, counter, solution::read),
+        })
+    }
+
+    /// `verb` is the command of ours that reads the file.
+    fn run_counter(&self, verb: &str, counter: &Counter, file: &Path) -> Result<Finished, Error> {
         if counter.is_ours() {
             let words = match counter.value_of("--threads") {
-                Some(_) => &["count", "--json"][..],
-                None => &["count", "--json", "--threads=1"],
+                Some(_) => &[verb, "--json"][..],
+                None => &[verb, "--json", "--threads=1"],
             };
-            return Ok(output::ours(&self.run_ours(words, &counter.arguments, file)?));
+            return self.run_ours(words, &counter.arguments, Some(file));
         }
         let study = &self.schedule.study;
         let (program, directory) =
@@ -152,8 +173,7 @@ impl<'a> Runner<'a> {
             program.into()
         });
         command.args(counter.command[1..].iter().map(|word| self.fill_in(word, file)));
-        let finished = self.launch(command, self.timeout(), Some(study.memory_mib << 20))?;
-        Ok(output::theirs(&finished, counter))
+        self.launch(command, self.timeout(), Some(study.memory_mib << 20))
     }
 
     /// The file's name goes in last, so that nothing in it is taken for a placeholder.
@@ -164,10 +184,15 @@ impl<'a> Runner<'a> {
         Vec::from_iter(word.split("{file}").map(OsString::from)).join(file.as_os_str())
     }
 
-    fn run_ours(&self, words: &[&str], flags: &[String], file: &Path) -> Result<Finished, Error> {
+    fn run_ours(
+        &self,
+        words: &[&str],
+        flags: &[String],
+        file: Option<&Path>,
+    ) -> Result<Finished, Error> {
         let study = &self.schedule.study;
         let mut command = Command::new(&self.dpcount);
-        command.args(words).arg(file).args(flags);
+        command.args(words).args(file).args(flags);
         command.arg(format!("--timeout={}", study.timeout));
         command.arg(format!("--memory={}M", study.memory_mib));
         self.launch(command, self.timeout() + GRACE, None)

@@ -3,7 +3,6 @@
 use dpcount::Stop;
 
 use super::process::Finished;
-use super::solution;
 use crate::experiment::printable;
 use crate::experiment::row::{Answer, Row, Status};
 use crate::experiment::study::Counter;
@@ -18,10 +17,11 @@ pub fn plan_width(plan: &str) -> Option<u64> {
     plan.lines().find_map(|line| line.strip_prefix("c joinTreeWidth ")?.parse().ok())
 }
 
-/// For `dpcount count --json`.
+/// For a command of ours with `--json`.
 pub fn ours(finished: &Finished) -> Row {
     let stopped = |stop: Stop| {
-        finished.status.code() == Some(3) && finished.stdout.contains(&stop.to_string())
+        let said = |text: &String| text.contains(&stop.to_string());
+        finished.status.code() == Some(3) && (said(&finished.stdout) || said(&finished.stderr))
     };
     let outcome = match serde_json::from_str(&finished.stdout) {
         Ok(answer) if finished.status.success() => Ok(answer),
@@ -32,12 +32,15 @@ pub fn ours(finished: &Finished) -> Row {
     row(finished, outcome)
 }
 
+/// Finds the answer in what was printed, given what the counter says that its line starts with.
+pub type Reader = fn(&str, Option<&str>) -> Option<Answer>;
+
 /// For another counter.
-pub fn theirs(finished: &Finished, counter: &Counter) -> Row {
+pub fn theirs(finished: &Finished, counter: &Counter, read: Reader) -> Row {
     // By the custom of SAT solvers, 10 and 20 are successes too.
     let succeeded = matches!(finished.status.code(), Some(0 | 10 | 20));
     let complaints = finished.stderr.to_lowercase();
-    let outcome = match solution::read(&finished.stdout, counter.answer.as_deref()) {
+    let outcome = match read(&finished.stdout, counter.answer.as_deref()) {
         Some(answer) if succeeded => {
             Ok(Answer { approximate: answer.approximate || counter.approximate, ..answer })
         }

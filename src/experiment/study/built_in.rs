@@ -1,9 +1,10 @@
-//! The studies of Dilkas's paper on random instances, and of Dudek, Phan and Vardi's on ADDMC.
+//! The studies of Dilkas's papers on random instances and random logic programs, and of Dudek,
+//! Phan and Vardi's on ADDMC.
 
 use dpcount::plan::{Clustering, Order};
 use serde::{Deserialize, Serialize};
 
-use super::{Counter, Grid, Study, Values};
+use super::{Counter, Grid, Programs, Study, Values};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -14,6 +15,7 @@ pub enum BuiltIn {
     Epsilon,
     Redundancy,
     Heuristics,
+    Programs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,7 +34,7 @@ fn values(text: &str) -> Values {
 }
 
 impl Scale {
-    fn pick<T>(self, quick: T, paper: T) -> T {
+    pub(super) fn pick<T>(self, quick: T, paper: T) -> T {
         if self == Self::Quick { quick } else { paper }
     }
 
@@ -45,6 +47,7 @@ impl BuiltIn {
     pub fn study(self, scale: Scale) -> Study {
         let (timeout, memory_gib) = match self {
             Self::Heuristics => scale.pick((1.0, 2), (10.0, 24)),
+            Self::Programs => scale.pick((2.0, 2), (60.0, 8)),
             _ => scale.pick((5.0, 2), (500.0, 8)),
         };
         Study {
@@ -54,9 +57,10 @@ impl BuiltIn {
             memory_mib: memory_gib << 10,
             widths: matches!(self, Self::Treewidth | Self::Density | Self::Heuristics),
             decide: self == Self::Treewidth,
-            generate: Some(self.grid(scale)),
+            generate: self.grid(scale),
+            programs: (self == Self::Programs).then(|| Programs::of_thesis(scale)),
             counters: match self {
-                Self::Treewidth => vec![Counter::engine("auto")],
+                Self::Treewidth | Self::Programs => vec![Counter::engine("auto")],
                 Self::Density => ["add", "search", "auto"].map(Counter::engine).into(),
                 Self::Delta | Self::Epsilon | Self::Redundancy => vec![Counter::engine("add")],
                 Self::Heuristics => configurations(),
@@ -70,7 +74,7 @@ impl BuiltIn {
         values(if self == Self::Heuristics { "12:24:4" } else { "40" })
     }
 
-    fn grid(self, scale: Scale) -> Grid {
+    fn grid(self, scale: Scale) -> Option<Grid> {
         let base = Grid {
             variables: scale.values("50", "70"),
             density: scale.values("2.2", "2.2"),
@@ -81,7 +85,8 @@ impl BuiltIn {
             repeats: scale.pick(11, 100),
             satisfiable: true,
         };
-        match self {
+        Some(match self {
+            Self::Programs => return None,
             Self::Treewidth => Grid {
                 variables: scale.values("70", "100"),
                 density: scale.values(DOUBLING, DOUBLING),
@@ -111,7 +116,7 @@ impl BuiltIn {
                 repeats: scale.pick(1, 10),
                 ..base
             },
-        }
+        })
     }
 }
 
@@ -142,7 +147,7 @@ mod tests {
     #[test]
     fn the_paper_scale_has_the_papers_sizes() {
         let instances = |built_in: BuiltIn| {
-            let grid = built_in.grid(Scale::Paper);
+            let grid = built_in.grid(Scale::Paper).unwrap();
             grid.settings().unwrap().len() * grid.repeats as usize
         };
         assert_eq!(instances(BuiltIn::Treewidth), 11 * 4 * 101 * 10);

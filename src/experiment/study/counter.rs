@@ -1,4 +1,4 @@
-//! A counter in a study: `dpcount count` with some flags, or another program.
+//! A counter in a study: `dpcount count` or `infer` with some flags, or another program.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +9,7 @@ const RESERVED: [&str; 5] = ["--json", "--timeout", "--memory", "--maxrss", "--q
 #[serde(deny_unknown_fields)]
 pub struct Counter {
     pub name: String,
-    /// Flags for `dpcount count`.
+    /// Flags for `dpcount count`, or on logic programs for `dpcount infer`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub arguments: Vec<String>,
     /// Another program and its arguments, with placeholders such as `{file}`.
@@ -33,6 +33,15 @@ impl Counter {
     pub fn engine(engine: &str) -> Self {
         let plain = if engine == "auto" { "" } else { " --no-simplify" };
         Self::ours(engine, &format!("--engine {engine}{plain}"))
+    }
+
+    /// ProbLog, once with each of its back ends for exact inference.
+    pub fn problog(program: &str) -> [Self; 2] {
+        ["sdd", "ddnnf"].map(|back_end| Self {
+            name: format!("ProbLog {back_end}"),
+            command: [program, "{file}", "-k", back_end].map(String::from).into(),
+            ..Self::default()
+        })
     }
 
     pub fn is_ours(&self) -> bool {

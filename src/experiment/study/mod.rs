@@ -6,6 +6,7 @@
 mod built_in;
 mod counter;
 mod grid;
+mod programs;
 mod values;
 
 use std::collections::HashSet;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 pub use built_in::{BuiltIn, Scale};
 pub use counter::Counter;
 pub use grid::{Grid, Parameter, Setting};
+pub use programs::{Dimension, ProgramGrid, ProgramSetting, Programs};
 pub use values::Values;
 
 const VERSION: u32 = 1;
@@ -46,6 +48,9 @@ pub struct Study {
     #[serde(deserialize_with = "paths", skip_serializing_if = "Vec::is_empty")]
     pub instances: Vec<PathBuf>,
     pub generate: Option<Grid>,
+    /// Logic programs, in place of formulas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub programs: Option<Programs>,
     #[serde(rename = "counter")]
     pub counters: Vec<Counter>,
 }
@@ -65,6 +70,7 @@ impl Default for Study {
             directory: None,
             instances: Vec::new(),
             generate: None,
+            programs: None,
             counters: vec![Counter::engine("auto")],
         }
     }
@@ -114,18 +120,7 @@ impl Study {
 
     /// Fails with the cause if the study cannot be run.
     pub fn check(&self) -> Result<(), String> {
-        let reads_files = matches!(self.analysis, None | Some(BuiltIn::Heuristics)) && !self.decide;
-        match (&self.generate, self.instances.is_empty()) {
-            (Some(grid), true) => drop(grid.settings()?),
-            (None, false) if reads_files => {}
-            (None, false) => return Err("this study works on generated instances only".into()),
-            (Some(_), false) => return Err("give `instances` or `[generate]`, not both".into()),
-            (None, true) => {
-                return Err(
-                    "there are no instances: give `instances`, `[generate]` or --instances".into(),
-                );
-            }
-        }
+        self.check_instances()?;
         for (holds, cause) in [
             (
                 self.timeout > 0.0 && self.timeout <= 1e8,
@@ -147,6 +142,24 @@ impl Study {
             }
         }
         Ok(())
+    }
+
+    fn check_instances(&self) -> Result<(), String> {
+        let reads_files = matches!(self.analysis, None | Some(BuiltIn::Heuristics)) && !self.decide;
+        let fits_programs = matches!(self.analysis, None | Some(BuiltIn::Programs)) && !self.decide;
+        Err(match (&self.programs, &self.generate, self.instances.is_empty()) {
+            (Some(programs), None, true) if fits_programs => return programs.check(),
+            (Some(_), ..) => "a study of logic programs draws its own, and takes no formulas",
+            _ if self.analysis == Some(BuiltIn::Programs) => "this analysis needs `[programs]`",
+            (_, Some(grid), true) => return grid.settings().map(drop),
+            (_, None, false) if reads_files => return Ok(()),
+            (_, None, false) => "this study works on generated instances only",
+            (_, Some(_), false) => "give `instances` or `[generate]`, not both",
+            (_, None, true) => {
+                "there are no instances: give `instances`, `[generate]` or --instances"
+            }
+        }
+        .into())
     }
 }
 
