@@ -21,7 +21,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use clap::Parser;
-use worlds::Worlds;
+use worlds::{Halt, Worlds};
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 type Answers = BTreeMap<String, f64>;
@@ -127,16 +127,17 @@ impl Arguments {
             let file = self.save(&format!("small-{seed}"), &text)?;
             let (ours, theirs) =
                 (self.ours(&file)?, self.theirs(&file, BACK_ENDS[0], self.timeout)?);
-            let is_right = |(atom, found): (&String, &f64)| {
-                Worlds::of(&text).probability(atom).is_ok_and(|it| (it - found).abs() < TOLERANCE)
-            };
             let verdict = match (&ours.answers, &theirs.answers) {
                 (Some(ours), Some(theirs)) if are_alike(ours, theirs) => "agree",
                 (None, None) if ours.printed.contains("not ground") => "both refuse",
+                (None, None) => "both fail",
                 (None, _) => "UNSETTLED: only dpcount fails",
-                (Some(ours), _) if !ours.iter().all(is_right) => "UNSETTLED: enumeration differs",
-                (_, None) => "ProbLog fails, and enumeration agrees with dpcount",
-                _ => "ProbLog differs, and enumeration agrees with dpcount",
+                (Some(ours), theirs) => match (enumerate(&text, ours), theirs) {
+                    (Ok(true), Some(_)) => "ProbLog differs, and enumeration agrees with dpcount",
+                    (Ok(true), None) => "ProbLog fails, and enumeration agrees with dpcount",
+                    (Err(_), None) => "ProbLog fails, and so does enumeration",
+                    _ => "UNSETTLED: enumeration does not agree",
+                },
             };
             if !["agree", "both refuse"].contains(&verdict) {
                 println!(
@@ -169,7 +170,10 @@ impl Arguments {
                         return Err(format!("{}: the answers differ", file.display()).into());
                     }
                     (_, Some(_)) => (best, winner) = (seconds, back_end),
-                    _ if printed.contains("NonGround") => (best, winner) = (0.0, "refused"),
+                    _ if printed.contains("NonGround") => {
+                        (best, winner) = (0.0, "refused");
+                        break;
+                    }
                     _ => {}
                 }
             }
@@ -201,6 +205,14 @@ impl Arguments {
         }
         Ok(())
     }
+}
+
+/// Whether going through the worlds gives these answers.
+fn enumerate(text: &str, answers: &Answers) -> Result<bool, Halt> {
+    let mut worlds = Worlds::of(text);
+    answers.iter().try_fold(true, |all, (atom, found)| {
+        Ok(all && (worlds.probability(atom)? - found).abs() < TOLERANCE)
+    })
 }
 
 fn are_alike(ours: &Answers, theirs: &Answers) -> bool {

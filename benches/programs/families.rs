@@ -1,22 +1,33 @@
 //! The programs that are compared. Smokers and grids follow Fierens and others (2015).
 
-use dpcount::Error;
 use dpcount::generate::program::{Cycles, Facts, Parameters, draw};
+use dpcount::{Error, Options, format};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// Each with its family and its name.
 pub fn racing() -> Result<Vec<(&'static str, String, String)>, Error> {
     let mut all = Vec::new();
-    for (facts, seeds) in [(10_000, 0..3), (30_000, 3..6), (100_000, 6..9)] {
-        for seed in seeds {
-            all.push(("generated", format!("{facts}-{seed}"), generated(facts, seed)?));
+    let (options, mut seeds) = (Options::default(), 0..);
+    for facts in [10_000, 30_000, 100_000].into_iter().flat_map(|facts| [facts; 3]) {
+        // The thesis, too, discards programs that have no unambiguous grounding.
+        for seed in seeds.by_ref() {
+            let text = generated(facts, seed)?;
+            if format::program::read(&text, "", &options.cancel)?.ground(&options).is_ok() {
+                all.push(("generated", format!("{facts}-{seed}"), text));
+                break;
+            }
         }
     }
-    all.extend((7..=14).map(|people| ("smokers", people.to_string(), smokers(people))));
-    all.extend((5..=10).map(|side| ("grid", side.to_string(), grid(side, side, false))));
-    for (rows, columns) in [(3, 4), (3, 5), (3, 6), (4, 4), (4, 5)] {
-        all.push(("cyclic-grid", format!("{rows}x{columns}"), grid(rows, columns, true)));
+    all.extend((8..=13).map(|people| ("smokers", people.to_string(), smokers(people))));
+    for (family, both_ways, sizes) in [
+        ("grid", false, &[(5, 5), (5, 6), (5, 7), (6, 6), (8, 8)][..]),
+        ("cyclic-grid", true, &[(4, 5), (4, 6), (5, 5)]),
+    ] {
+        let program = |&(rows, columns)| {
+            (family, format!("{rows}x{columns}"), grid(rows, columns, both_ways))
+        };
+        all.extend(sizes.iter().map(program));
     }
     Ok(all)
 }
@@ -44,7 +55,7 @@ pub fn small(seed: u64) -> Result<String, Error> {
     (facts.derived_query, facts.probabilistic) = (true, "0.75".parse()?);
     (parameters.variables, parameters.constants) =
         (random.random_range(1..=3), random.random_range(0..=1));
-    (parameters.nodes, parameters.seed) = (random.random_range(1..=6), seed);
+    (parameters.nodes, parameters.seed) = (random.random_range(1..=5), seed);
     // Few rules are probabilistic, since those must end up ground.
     parameters.probabilities.drain(..random.random_range(0..9));
     parameters.clauses += random.random_range(0..=2);

@@ -1,6 +1,7 @@
 //! A program as it was read: clauses, grouped by predicate.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::budget::{Budget, Fallible, Fault, refuse};
 use super::builtin::Builtin;
@@ -39,6 +40,8 @@ pub(super) struct Choice {
     pub variables: Term,
 }
 
+type Heads = SmallVec<[Term; 4]>;
+
 /// A name and an arity.
 pub(super) type Signature = (Term, usize);
 
@@ -59,7 +62,7 @@ pub struct Program {
 
 impl Program {
     /// The default of [`max_steps`](Self::max_steps).
-    pub const MAX_STEPS: u64 = 50_000_000;
+    pub const MAX_STEPS: u64 = 20_000_000;
 
     pub(crate) fn new() -> Self {
         Self {
@@ -103,8 +106,7 @@ impl Program {
             return self.define(clause);
         }
 
-        let (mut labelled, last) = self.terms.chain(Term::OR, heads);
-        labelled.push(last);
+        let (others, last) = self.terms.chain(Term::OR, heads);
         let split = |&head: &Term| match self.terms.parts(head) {
             Some((Term::CHANCE, &[label, head])) => match self.terms.parts(label) {
                 Some((name, [_, ..])) if self.terms.name(name) == "t" => {
@@ -114,8 +116,8 @@ impl Program {
             },
             _ => refuse(format!("the head {} needs a probability", self.terms.quote(head))),
         };
-        let (labels, atoms): (Vec<Term>, Vec<Term>) =
-            labelled.iter().map(split).collect::<Fallible<_>>()?;
+        let (labels, atoms): (Heads, Heads) =
+            others.iter().chain([&last]).map(split).collect::<Fallible<_>>()?;
         let labels = self.terms.compound(Term::CHANCE, &labels);
         self.check(labels)?;
         let (id, variables) = (self.choices, self.variables_outside_negation(heads, body));
@@ -177,6 +179,10 @@ impl Program {
                 Ok(())
             }
         }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.predicates.is_empty()
     }
 
     /// Whether the program has a clause for the same predicate as this one.

@@ -1,6 +1,6 @@
 //! The probabilities before `::`, as exact fractions.
 
-use dashu_base::UnsignedAbs;
+use dashu_base::{BitTest, UnsignedAbs};
 
 use super::arithmetic::{call, fold};
 use super::budget::{Budget, Fallible, Fault, refuse};
@@ -38,7 +38,6 @@ pub(super) fn quotient(dividend: &Weight, divisor: &Weight) -> Weight {
 }
 
 fn evaluate(term: Term, terms: &Terms, budget: &mut Budget) -> Fallible<Weight> {
-    use dashu_base::BitTest;
     let is_short = |exact: &Weight| {
         exact.denominator().bit_len().max(exact.numerator().bit_len()) <= MOST_BITS
     };

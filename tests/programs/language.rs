@@ -121,13 +121,21 @@ fn errors_name_the_line_and_cause() {
         ("0.5::a.\nevidence(a) :- a.", 2, "chance"),
         ("query(a).\na :- b.\nb :- \\+ \\+ a.", 3, "negative cycle"),
         ("query(a).\na :- b; \\+b.\nb :- \\+b.", 3, "negative cycle"),
-        ("n(0).\nn(s(X)) :- n(X).\nquery(n(_)).", 2, "limit of 2000000 steps"),
+        ("n(0).\nn(s(X)) :- n(X).\nquery(n(_)).", 2, "limit of 600000 steps"),
         ("query(a).\na :- between(1, 9223372036854775807, _), fail.", 2, "limit"),
         ("query(a).\na :- length(_, 1000000000000).", 2, "limit"),
     ] {
         let Err(Error::Input { line: found, message, .. }) = infer(text) else { panic!("{text}") };
         assert!(found == Some(line) && message.contains(cause), "{found:?} {message} in {text}");
     }
+}
+
+#[test]
+fn an_empty_text_is_no_program() {
+    assert_eq!(
+        infer("% Nothing.\n").unwrap_err().to_string(),
+        "test.pl: the program has no clauses"
+    );
 }
 
 #[test]

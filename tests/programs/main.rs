@@ -10,7 +10,7 @@ use dpcount::program::Inference;
 use dpcount::{Error, Options, format};
 
 /// Enough for any test but those of the limit itself.
-const MAX_STEPS: u64 = 2_000_000;
+const MAX_STEPS: u64 = 600_000;
 
 fn infer_with(text: &str, options: &Options) -> Result<Inference, Error> {
     let mut program = format::program::read(text, "test.pl", &options.cancel)?;

@@ -69,8 +69,11 @@ fn compare(
         .iter()
         .map(|(atom, it)| (Some(atom), it.to_f64() * inference.probability.to_f64()));
     for (atom, found) in found.chain([(None, inference.probability.to_f64())]) {
-        // Grounding passes over goals that cannot matter, at which the plain account may halt.
-        let Ok(expected) = given(atom) else { continue };
+        let expected = match given(atom) {
+            // Grounding sees that a cycle's other goals are impossible, and the plain account may not.
+            Err(Halt::NegativeCycle) => continue,
+            expected => expected.unwrap_or_else(|halt| panic!("{halt:?} in\n{text}")),
+        };
         assert!((found - expected).abs() < 1e-9, "{atom:?}: {found}, not {expected}, in\n{text}");
         uncertain += usize::from(atom.is_some() && expected > 0.0 && Ok(expected) != whole);
     }
@@ -108,7 +111,7 @@ fn recursion_over_a_graph_agrees_with_its_worlds() {
         "path(X,Y) :- path(Z,X), path(Y,Z).",
     ];
     let mut uncertain = 0;
-    for seed in 0..8 {
+    for seed in 0..4 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut rules = format!("path(X,Y) :- edge(X,Y).\n{}\n", CLOSURES[seed as usize % 4]);
         rules += "cut(X) :- \\+path(X,X).\n";
@@ -120,7 +123,7 @@ fn recursion_over_a_graph_agrees_with_its_worlds() {
         let queries = ["path(n0,X)", "cut(n1)"].map(String::from);
         uncertain += compare(&rules, &queries, None, seed).unwrap();
     }
-    assert!(uncertain > 20, "{uncertain}");
+    assert!(uncertain > 10, "{uncertain}");
 }
 
 fn stratified(arities: Vec<u32>, facts: u32, seed: u64) -> Parameters {

@@ -7,6 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Negations inside each other, past which one must be inside itself.
 const DEEPEST: usize = 30;
+/// For all the goals of one program, partial worlds included.
+const MOST_WORLDS: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Term {
@@ -40,6 +42,7 @@ struct Clause {
 pub enum Halt {
     NotGround,
     NegativeCycle,
+    TooManyWorlds,
 }
 
 #[derive(Default)]
@@ -122,6 +125,10 @@ fn value(term: &Term, bindings: &Bindings) -> Term {
     }
 }
 
+fn is_ground(terms: &[Term]) -> bool {
+    terms.iter().all(|term| matches!(term, Term::Constant(_)))
+}
+
 /// With its variables numbered as they first occur.
 fn instance(atom: &Atom, bindings: &Bindings) -> Atom {
     let values = Vec::from_iter(atom.iter().map(|term| value(term, bindings)));
@@ -157,6 +164,7 @@ pub struct Worlds {
     clauses: Vec<Clause>,
     /// The head that is chosen, or one past the last.
     chosen: BTreeMap<Choice, usize>,
+    visited: usize,
     /// In the world at hand, whether a negated goal holds at some values of its clause's variables.
     negated: RefCell<BTreeMap<(*const Body, Atom), bool>>,
 }
@@ -190,6 +198,10 @@ impl Worlds {
 
     /// Worlds that differ only in choices that the goal never meets go together.
     fn sum(&mut self, goal: &Body, bindings: &Bindings) -> Result<f64, Halt> {
+        self.visited += 1;
+        if self.visited > MOST_WORLDS {
+            return Err(Halt::TooManyWorlds);
+        }
         self.negated.get_mut().clear();
         let choice = match self.holds(goal, bindings, 0) {
             Ok(holds) => return Ok(f64::from(holds)),
@@ -207,24 +219,32 @@ impl Worlds {
         Ok(total)
     }
 
-    /// Applies every clause to every call, until there is nothing new.
+    /// Applies every clause to every call, until there is nothing new. A ground call that has its
+    /// answer needs nothing more, so what only it led to is dropped, and cannot halt the run.
     fn holds(&self, goal: &Body, bindings: &Bindings, depth: usize) -> Run<bool> {
         if depth > DEEPEST {
             return Err(Err(Halt::NegativeCycle));
         }
-        let mut tables = Tables::new();
+        let (mut tables, mut settled) = (Tables::new(), Tables::new());
         loop {
-            let before = tables.clone();
+            let (before, mut halt) = (tables.clone(), None);
             if !self.prove(goal, bindings, &mut tables, depth)?.is_empty() {
                 return Ok(true);
             }
-            for call in before.keys() {
+            for call in before.keys().filter(|call| !settled.contains_key(*call)) {
                 for clause in 0..self.clauses.len() {
-                    self.apply(clause, call, &mut tables, depth)?;
+                    match self.apply(clause, call, &mut tables, depth) {
+                        Err(Err(Halt::NotGround)) => halt = Some(Err(Halt::NotGround)),
+                        other => other?,
+                    }
                 }
             }
-            if tables == before {
-                return Ok(false);
+            let mut proved = tables.clone();
+            proved.retain(|call, answers| is_ground(call) && !answers.is_empty());
+            if proved != settled {
+                (tables, settled) = (proved.clone(), proved);
+            } else if tables == before {
+                return halt.map_or(Ok(false), Err);
             }
         }
     }
@@ -237,7 +257,7 @@ impl Worlds {
                 let values =
                     clause.outside_negation.iter().map(|&it| value(&Term::Variable(it), &bindings));
                 let choice: Choice = (index, values.collect());
-                if label.is_some() && choice.1.iter().any(|it| matches!(it, Term::Variable(_))) {
+                if label.is_some() && !is_ground(&choice.1) {
                     return Err(Err(Halt::NotGround));
                 }
                 if label.is_none()

@@ -21,7 +21,7 @@ pub struct ProgramFlags {
     /// One more query, such as 'path(a,_)'; repeat the flag for more
     #[arg(long, value_name = "GOAL")]
     ask: Vec<String>,
-    /// Give up on a grounding after this many steps [default: 50000000]
+    /// Give up on a grounding after this many steps [default: 20000000]
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
 }

@@ -23,16 +23,16 @@ pub fn is_program(text: &str, name: &str) -> bool {
     let extension = name.rsplit('.').find(|part| !COMPRESSED.contains(part));
     let is_named_so = name.contains('.') && extension.is_some_and(|it| EXTENSIONS.contains(&it));
     let has_query = || text.lines().any(|line| line.starts_with("query("));
-    // A comment of DIMACS, such as `c - made by hand.`, may look like a clause.
-    let is_formula = || {
-        let first =
-            text.lines().map(str::trim_start).find(|it| !it.is_empty() && !it.starts_with('c'));
-        first.is_some_and(|line| {
-            matches!(line.split_whitespace().take(2).collect::<Vec<_>>()[..], ["p", kind] if kind.ends_with("cnf"))
-        })
-    };
-    !is_formula()
+    !is_formula(text)
         && (opens_with_clause || !network::is_network(text) && (is_named_so || has_query()))
+}
+
+/// A comment of DIMACS, such as `c - made by hand.`, may look like a clause, so the header decides.
+fn is_formula(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim_start);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with('c'));
+    let mut words = first.unwrap_or_default().split_whitespace();
+    words.next() == Some("p") && words.next().is_some_and(|kind| kind.ends_with("cnf"))
 }
 
 /// Reads a program. `name` stands for the text in errors.
@@ -57,6 +57,9 @@ pub fn read_all(texts: &[(&str, &str)], cancel: &Cancel) -> Result<Program, Erro
                 return Err(Stop::Cancelled.into());
             }
             program.add(statement, Place { file, line })?;
+        }
+        if file == 0 && program.is_empty() {
+            return Err(input_error(name, None, "the program has no clauses"));
         }
     }
 

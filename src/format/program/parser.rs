@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::tokens::{Token, Tokens, number};
+use super::tokens::{Token, Tokens, number, unquote};
 use crate::error::quoted;
 use crate::program::term::operators::{self, ARGUMENT, CLAUSE, Operator};
 use crate::program::term::{Term, Terms};
@@ -59,12 +59,13 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn advance(&mut self) -> Parsed<Token<'a>> {
-        Ok(std::mem::replace(&mut self.token, self.tokens.next()?))
+    fn advance(&mut self) -> Parsed<()> {
+        self.token = self.tokens.next()?;
+        Ok(())
     }
 
     fn skip(&mut self, mark: char) -> Parsed<bool> {
-        let is_there = self.token == Token::Mark(mark);
+        let is_there = matches!(self.token, Token::Mark(found) if found == mark);
         if is_there {
             self.advance()?;
         }
@@ -78,7 +79,7 @@ impl<'a> Parser<'a> {
     fn expected(&self, wanted: &str) -> String {
         let found = match &self.token {
             Token::Name(text) | Token::Variable(text) | Token::Number(text) => quoted(text),
-            Token::Quoted(text) | Token::String(text) => quoted(text),
+            Token::Quoted(text) => quoted(text),
             Token::Mark(mark) => format!("`{mark}`"),
             Token::End => "the end of the text".into(),
         };
@@ -117,13 +118,12 @@ impl<'a> Parser<'a> {
     }
 
     fn infix(&self) -> Option<(&'a str, Operator)> {
-        let name = match self.token {
-            Token::Name("<-") => ":-",
-            Token::Name(name) => name,
-            Token::Mark(',') => ",",
-            _ => return None,
-        };
-        Some((name, operators::infix(name)?))
+        match self.token {
+            Token::Name("<-") => Some(":-").zip(operators::infix(":-")),
+            Token::Name(name) => Some(name).zip(operators::infix(name)),
+            Token::Mark(',') => Some((",", operators::COMMA)),
+            _ => None,
+        }
     }
 
     /// The token as a prefix operator, unless it is an atom, a functor or a number's sign.
@@ -146,16 +146,18 @@ impl<'a> Parser<'a> {
         if is_negative {
             self.advance()?;
         }
-        let term = match &self.token {
-            Token::Name(name) => terms.atom(name),
-            Token::Quoted(name) => terms.atom(name),
-            Token::String(text) => terms.string(text),
-            Token::Number(digits) => terms.number(number(digits, is_negative)?),
-            &Token::Variable(name) => self.variable(name),
-            &Token::Mark(mark @ ('(' | '[')) => return self.bracketed(mark, None, terms),
+        let (term, is_atom) = match self.token {
+            Token::Name(name) => (terms.atom(name), true),
+            Token::Quoted(text) if text.starts_with('"') => {
+                (terms.string(&unquote(text)?.0), false)
+            }
+            Token::Quoted(name) => (terms.atom(&unquote(name)?.0), true),
+            Token::Number(digits) => (terms.number(number(digits, is_negative)?), false),
+            Token::Variable(name) => (self.variable(name), false),
+            Token::Mark(mark @ ('(' | '[')) => return self.bracketed(mark, None, terms),
             _ => return Err(self.expected("a term")),
         };
-        let is_atom = matches!(self.advance()?, Token::Name(_) | Token::Quoted(_));
+        self.advance()?;
         match self.token {
             Token::Mark('(') if is_atom => self.bracketed('(', Some(term), terms),
             _ => Ok(term),

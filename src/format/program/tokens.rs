@@ -1,7 +1,5 @@
 //! Splits a program into tokens.
 
-use std::borrow::Cow;
-
 use crate::error::quoted;
 use crate::program::term::Number;
 use crate::program::term::operators::{continues_word, is_operator, opens_atom};
@@ -9,12 +7,12 @@ use crate::program::term::operators::{continues_word, is_operator, opens_atom};
 /// In bytes.
 const LONGEST_OPERATOR: usize = 3;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
     /// An atom with no quotes, which may be an operator.
     Name(&'a str),
-    Quoted(Cow<'a, str>),
-    String(Cow<'a, str>),
+    /// An atom or a string, with its quotes and escapes.
+    Quoted(&'a str),
     Variable(&'a str),
     /// Its digits, which a sign may precede.
     Number(&'a str),
@@ -36,8 +34,16 @@ impl<'a> Tokens<'a> {
     }
 
     /// The next token, or why there is none.
+    #[inline]
     pub fn next(&mut self) -> Result<Token<'a>, String> {
-        self.skip_blanks()?;
+        if !self
+            .rest
+            .as_bytes()
+            .first()
+            .is_some_and(|byte| byte.is_ascii_graphic() && !b"%/".contains(byte))
+        {
+            self.skip_blanks()?;
+        }
         let Some(first) = self.rest.chars().next() else { return Ok(Token::End) };
         Ok(match first {
             '(' | ')' | '[' | ']' | ',' | '|' | '.' => {
@@ -45,8 +51,7 @@ impl<'a> Tokens<'a> {
                 Token::Mark(first)
             }
             '0'..='9' => Token::Number(self.take(number_length(self.rest))),
-            '\'' => Token::Quoted(self.quoted(first)?),
-            '"' => Token::String(self.quoted(first)?),
+            '\'' | '"' => Token::Quoted(self.take(unquote(self.rest)?.1)),
             '!' => Token::Name(self.take(1)),
             _ if opens_atom(first) => Token::Name(self.word()),
             _ if first.is_uppercase() || first == '_' => Token::Variable(self.word()),
@@ -67,7 +72,9 @@ impl<'a> Tokens<'a> {
     }
 
     fn word(&mut self) -> &'a str {
-        self.take(self.rest.find(|letter| !continues_word(letter)).unwrap_or(self.rest.len()))
+        let ascii = self.rest.bytes().take_while(u8::is_ascii_alphanumeric).count();
+        let others = self.rest[ascii..].chars().take_while(|&letter| continues_word(letter));
+        self.take(ascii + others.map(char::len_utf8).sum::<usize>())
     }
 
     /// At the end of the text, the line stays that of the last token.
@@ -94,26 +101,23 @@ impl<'a> Tokens<'a> {
             line = line.saturating_add(breaks as u32);
         }
     }
+}
 
-    fn quoted(&mut self, quote: char) -> Result<Cow<'a, str>, String> {
-        let mut text = String::new();
-        self.take(1);
-        loop {
-            let end = self.rest.find([quote, '\\', '\n']).unwrap_or(self.rest.len());
-            let plain = self.take(end);
-            let mut letters = self.rest.chars();
-            let (letter, length) = match (letters.next(), letters.next()) {
-                (Some('\n') | None, _) => return Err(format!("this line has no closing {quote}")),
-                (Some('\\'), _) => escape(self.rest)?,
-                (_, next) if next == Some(quote) => (quote, 2),
-                _ => {
-                    self.take(1);
-                    return Ok(if text.is_empty() { plain.into() } else { (text + plain).into() });
-                }
-            };
-            text.extend(plain.chars().chain([letter]));
-            self.take(length);
-        }
+/// What stands between the quotes that open a text, and the length of it all as written.
+pub fn unquote(written: &str) -> Result<(String, usize), String> {
+    let quote = if written.starts_with('"') { '"' } else { '\'' };
+    let (mut text, mut at) = (String::new(), 1);
+    loop {
+        let mut letters = written[at..].chars();
+        let (letter, length) = match (letters.next(), letters.next()) {
+            (Some('\n') | None, _) => return Err(format!("this line has no closing {quote}")),
+            (Some('\\'), _) => escape(&written[at..])?,
+            (Some(letter), _) if letter != quote => (letter, letter.len_utf8()),
+            (_, next) if next == Some(quote) => (quote, 2),
+            _ => return Ok((text, at + 1)),
+        };
+        text.push(letter);
+        at += length;
     }
 }
 

@@ -17,8 +17,10 @@ use super::ground::Questions;
 use crate::limits::{Limits, Reservation, Stop};
 use system::System;
 
-/// Elimination is kept unless it makes this many times the gates that unrolling would.
-const ELIMINATION_ALLOWANCE: usize = 4;
+/// Elimination is kept if it makes at most this many products for each that unrolling would. With
+/// several atoms in a product, its formula is the harder one at equal size.
+const LINEAR_ALLOWANCE: f64 = 4.0;
+const NONLINEAR_ALLOWANCE: f64 = 0.25;
 /// Gates between looks at the limits.
 const POLL_INTERVAL: usize = 1 << 10;
 
@@ -93,10 +95,8 @@ pub(super) fn break_cycles(questions: &mut Questions, limits: &Limits) -> Result
             let system = System::of(&gates, &new, builder)?;
             let wanted = Vec::from_iter(system.atoms.iter().map(|&gate| is_used_outside[gate]));
             let schedule = unroll::Schedule::of(&system);
-            let mut allowance = schedule.size(&system).saturating_mul(ELIMINATION_ALLOWANCE);
-            if std::env::var_os("P16_UNROLL").is_some() {
-                allowance = 0;
-            }
+            let share = if system.is_linear() { LINEAR_ALLOWANCE } else { NONLINEAR_ALLOWANCE };
+            let allowance = (share * schedule.size(&system) as f64) as usize;
             let solution = match eliminate::solve(&system, &wanted, allowance, builder)? {
                 Some(solution) => solution,
                 None => schedule.solve(&system, builder)?,

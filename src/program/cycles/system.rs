@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Builder, Failure, Replacements};
+use crate::limits::Stop;
 use crate::program::circuit::{Gate, Wire};
 
 /// Atoms of the system, in ascending order.
@@ -61,6 +62,11 @@ impl System {
         let equations = (0..).zip(&atoms).map(equation).collect();
         Ok(Self { atoms, equations })
     }
+
+    /// Whether no product has more than one atom.
+    pub fn is_linear(&self) -> bool {
+        self.equations.iter().flatten().all(|product| product.atoms.len() <= 1)
+    }
 }
 
 /// The value of an equation, given those of its atoms.
@@ -68,7 +74,7 @@ pub(super) fn evaluate(
     equation: &[Product],
     values: &[Wire],
     out: &mut Builder<'_>,
-) -> Result<Wire, crate::limits::Stop> {
+) -> Result<Wire, Stop> {
     let value = |Product { atoms, coefficient }: &Product| {
         atoms.iter().try_fold(*coefficient, |all, &atom| out.and(all, values[atom as usize]))
     };

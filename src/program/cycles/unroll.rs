@@ -40,7 +40,7 @@ impl Schedule {
         Self { order, rounds: 1 + is_feedback.iter().filter(|&&is| is).count() }
     }
 
-    /// About how many gates it makes.
+    /// How many products it evaluates.
     pub fn size(&self, system: &System) -> usize {
         self.rounds.saturating_mul(system.equations.iter().map(Vec::len).sum())
     }

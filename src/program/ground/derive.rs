@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Caller, Derivation, Grounder, TableId, Task};
+use super::{Caller, Derivation, Grounder, STEPS_PER_TASK, TableId, Task};
 use crate::program::budget::{Fallible, refuse};
 use crate::program::builtin::{self, Builtin, Context};
 use crate::program::circuit::Wire;
@@ -154,7 +154,7 @@ impl Grounder<'_> {
             let others = terms.compound(name, &[next, arguments[1], value]);
             let mut later = this.clone();
             later.clause.body = terms.compound(Term::AND, &[others, this.clause.body]);
-            self.budget.spend(super::STEPS_PER_TABLE / 2)?;
+            self.budget.spend(STEPS_PER_TASK)?;
             self.tasks.push(Task::Derive(later));
         }
         Ok(low <= high && self.context(&mut this.bindings).unify(value, arguments[0])?)

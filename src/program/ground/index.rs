@@ -7,6 +7,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
+use crate::lists::Lists;
 use crate::program::budget::{Budget, Fallible};
 use crate::program::clauses::{Clause, Signature};
 use crate::program::term::{Term, Terms};
@@ -19,16 +20,10 @@ const CLAUSES_PER_STEP: usize = 4;
 /// Bit `i` is set if argument `i` is ground. Arguments past the 64th are left to unification.
 type Pattern = u64;
 
+/// An index has a bucket for each clause, chosen by the hash of the arguments in the pattern, and a
+/// last one for the clauses that have a variable there.
 #[derive(Default)]
-struct Index {
-    /// By the hash of their arguments in the pattern.
-    ground: FxHashMap<u64, SmallVec<[u32; 4]>>,
-    /// Those with a variable there.
-    others: Vec<u32>,
-}
-
-#[derive(Default)]
-pub(super) struct Indices(FxHashMap<(Signature, Pattern), Index>);
+pub(super) struct Indices(FxHashMap<(Signature, Pattern), Lists>);
 
 impl Indices {
     /// Positions among `clauses`, which are those of the goal's predicate.
@@ -44,28 +39,28 @@ impl Indices {
             return Ok((0..clauses.len() as u32).collect());
         }
         let mut indexed = 0;
-        let index = self.0.entry(((name, arguments.len()), pattern)).or_insert_with(|| {
+        let buckets = self.0.entry(((name, arguments.len()), pattern)).or_insert_with(|| {
             indexed = clauses.len();
-            Index::new(clauses, pattern, terms)
+            index(clauses, pattern, terms)
         });
         budget.spend((indexed / CLAUSES_PER_STEP) as u64)?;
-        let ground = index.ground.get(&hash(arguments, pattern)).into_iter().flatten();
-        Ok(ground.chain(&index.others).copied().collect())
+        let own = &buckets[bucket(arguments, pattern, clauses.len())];
+
+        let mut found = SmallVec::from_iter(own.iter().chain(&buckets[clauses.len()]).copied());
+        found.sort_unstable();
+        Ok(found)
     }
 }
 
-impl Index {
-    fn new(clauses: &[Clause], pattern: Pattern, terms: &Terms) -> Self {
-        let mut index = Self::default();
-        for (position, clause) in (0..).zip(clauses) {
-            let arguments = terms.parts(clause.head).map_or(&[][..], |parts| parts.1);
-            match terms.is_ground(clause.head) || pattern & !pattern_of(arguments, terms) == 0 {
-                true => index.ground.entry(hash(arguments, pattern)).or_default().push(position),
-                false => index.others.push(position),
-            }
+fn index(clauses: &[Clause], pattern: Pattern, terms: &Terms) -> Lists {
+    let key = |clause: &Clause| {
+        let arguments = terms.parts(clause.head).map_or(&[][..], |parts| parts.1);
+        match clause.variables == 0 || pattern & !pattern_of(arguments, terms) == 0 {
+            true => bucket(arguments, pattern, clauses.len()) as u32,
+            false => clauses.len() as u32,
         }
-        index
-    }
+    };
+    Lists::inverting(clauses.len() + 1, &Vec::from_iter(clauses.iter().map(key)))
 }
 
 fn pattern_of(arguments: &[Term], terms: &Terms) -> Pattern {
@@ -73,12 +68,12 @@ fn pattern_of(arguments: &[Term], terms: &Terms) -> Pattern {
     bits.map(|(bit, &argument)| Pattern::from(terms.is_ground(argument)) << bit).sum()
 }
 
-fn hash(arguments: &[Term], pattern: Pattern) -> u64 {
+fn bucket(arguments: &[Term], pattern: Pattern, count: usize) -> usize {
     let mut hasher = FxHasher::default();
     for (bit, argument) in (0..Pattern::BITS).zip(arguments) {
         if pattern >> bit & 1 == 1 {
             argument.hash(&mut hasher);
         }
     }
-    hasher.finish()
+    hasher.finish() as u32 as usize % count
 }

@@ -27,8 +27,10 @@ use crate::limits::{Limits, Reservation, Stop};
 use index::Indices;
 use table::{Answer, Table};
 
-/// A table is charged for the memory that it keeps.
+/// What stays in memory is charged for it.
 const STEPS_PER_TABLE: u64 = 8;
+const STEPS_PER_ANSWER: u64 = 3;
+const STEPS_PER_TASK: u64 = 4;
 /// About what each takes, with its entries in hash tables.
 const TABLE_BYTES: usize = 256;
 const ANSWER_BYTES: usize = 64;
@@ -219,7 +221,7 @@ impl<'a> Grounder<'a> {
             false => *self.answer_of.entry((id, term)).or_insert(count as u32),
         };
         if position as usize == count {
-            self.budget.spend(1 + table.consumers.len() as u64)?;
+            self.budget.spend(STEPS_PER_ANSWER + table.consumers.len() as u64)?;
             table.answers.push(Answer::new(term));
             let hand = |caller| Task::Answer(Rc::clone(caller), id, position..position + 1);
             self.tasks.extend(table.consumers.iter().map(hand));

@@ -3,6 +3,7 @@
 /// The priority of a whole clause, and the highest that an argument may have without parentheses.
 pub const CLAUSE: u16 = 1200;
 pub const ARGUMENT: u16 = 999;
+pub const COMMA: Operator = xfy(ARGUMENT + 1);
 
 /// A lower priority binds more tightly. `left` and `right` are the highest that operands may have.
 #[derive(Clone, Copy)]
@@ -29,7 +30,7 @@ pub fn infix(name: &str) -> Option<Operator> {
         ":-" | "<-" | "-->" => xfx(CLAUSE),
         ";" => xfy(1100),
         "->" | "*->" => xfy(1050),
-        "," => xfy(1000),
+        "," => COMMA,
         "::" => xfx(950),
         "=" | "\\=" | "==" | "\\==" | "@<" | "@>" | "@=<" | "@>=" | "=.." => xfx(700),
         "is" | "<" | ">" | "=<" | ">=" | "=:=" | "=\\=" => xfx(700),
