@@ -42,6 +42,10 @@ fn programs_have_these_answers() {
             "t(1-(2-3)*4, 1-2-3, 1-(-1), -(1), a mod b, (a,b), +). query(t(_,_,_,_,_,_,_)).",
             "t(1-(2-3)*4,1-2-3,1-(-1),'-'(1),mod(a,b),(a,b),'+') 1",
         ),
+        (
+            "t(not(a,b), not(a)-1, 'not'-1, '<-'(a,b)). query(t(_,_,_,_)).",
+            "t(not(a,b),not(a)-1,'not'-1,'<-'(a,b)) 1",
+        ),
         ("0.5::größe(東京). query(größe(Ä)).", "größe(東京) 1/2"),
     ] {
         assert_eq!(answers(text), expected, "{text}");

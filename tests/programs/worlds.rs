@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Negations inside each other, past which one must be inside itself.
 const DEEPEST: usize = 30;
 /// For all the goals of one program, partial worlds included.
-const MOST_WORLDS: usize = 100_000;
+const MOST_WORLDS: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Term {

@@ -1,4 +1,4 @@
-//! Probabilistic logic programs, in ProbLog's syntax.
+//! Probabilistic logic programs, in ProbLog's syntax. See [`program`](crate::program).
 
 mod parser;
 mod tokens;

@@ -132,7 +132,7 @@ impl<'a> Parser<'a> {
         let (operator, rest) = (operators::prefix(name)?, self.tokens.rest);
         let stands_alone = rest.trim_start().starts_with([')', ']', ',', '|', '.']);
         // As in ProbLog, `\+(a, b)` negates a conjunction.
-        let is_functor = rest.starts_with('(') && matches!(name, "-" | "+" | "\\");
+        let is_functor = rest.starts_with('(') && matches!(name, "not" | "-" | "+" | "\\");
         (!stands_alone && !is_functor && !self.is_sign()).then_some((name, operator))
     }
 

@@ -4,7 +4,7 @@
 //! else it uses. Its clauses are thus exactly those over two sets of predicates, and no choice among
 //! them leads to a dead end.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{Cycles, Parameters};
 
@@ -35,11 +35,8 @@ pub(super) struct Dependencies(SmallVec<[Uses; 6]>);
 
 impl Dependencies {
     pub fn none(parameters: &Parameters) -> Self {
-        let mut rows = smallvec![Uses::default(); parameters.arities.len()];
-        for (predicate, row) in rows.iter_mut().enumerate() {
-            *row = Uses { anywhere: 1 << predicate, negated: 0 };
-        }
-        Self(rows)
+        let alone = |predicate: usize| Uses { anywhere: 1_u64 << predicate, negated: 0 };
+        Self((0..parameters.arities.len()).map(alone).collect())
     }
 
     /// What a predicate that has no clauses yet may use.

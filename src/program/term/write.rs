@@ -64,7 +64,9 @@ impl Terms {
         };
         let letters = self.name(name);
         let is_word = letters.starts_with(opens_atom) && letters.chars().all(continues_word);
-        let infix = operators::infix(letters).filter(|_| !is_word);
+        // `<-` would read back as `:-`, and a bare `not` as an operator.
+        let infix = operators::infix(letters).filter(|_| !is_word && letters != "<-");
+        let is_plain = is_word && (term != name || operators::prefix(letters).is_none());
         let prefix = operators::prefix(letters).filter(|_| name == Term::NOT);
         match (arguments, infix, prefix) {
             (&[item, rest], ..) if name == Term::CONS => {
@@ -84,7 +86,7 @@ impl Terms {
                 pieces.extend([Piece::Operator(name), Piece::Term(goal, operator.right)]);
             }
             _ => {
-                match is_word || term == Term::NIL {
+                match is_plain || term == Term::NIL {
                     true => out.push_str(letters),
                     false => enquote(letters, '\'', out),
                 }
