@@ -33,7 +33,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     }
     if grounded.problem.variables() <= MOST_COUNTED_VARIABLES {
         let inference = grounded.infer(&options).unwrap();
-        for probability in inference.queries.iter().map(|it| &it.1).chain([&inference.probability]) {
+        for probability in inference.queries.iter().map(|it| &it.1).chain([&inference.probability])
+        {
             assert!((0.0..1.0 + 1e-9).contains(&probability.to_f64()));
         }
     }

@@ -54,7 +54,6 @@ fn a_format_that_is_not_read_is_named_by_its_content() {
         ("c ids\nsdd 1\nT 0", "SDD"),
         ("aag 1 1 0 1 0\n2\n2", "AIGER"),
         ("; a comment\n(set-logic QF_BV)", "SMT-LIB"),
-        ("0.5::a.\nquery(a).", "ProbLog"),
         ("p tw 2 1\n1 2", "graph"),
         ("<!DOCTYPE html>\n<html lang=en>", "HTML"),
         ("\x01\x02\0\0\x7f\x03\x04\x05", "binary"),
@@ -64,6 +63,7 @@ fn a_format_that_is_not_read_is_named_by_its_content() {
         }
     }
     assert_says("count - --lenient", "o 1 0\nt 2 0\n1 2 1 0", "NNF");
+    assert_says("count -", "0.5::a.\nquery(a).", "ProbLog");
 }
 
 #[test]

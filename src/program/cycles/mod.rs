@@ -6,6 +6,8 @@
 mod constants;
 mod eliminate;
 mod system;
+#[cfg(test)]
+mod tests;
 mod unroll;
 
 use petgraph::algo::kosaraju_scc;
