@@ -25,7 +25,7 @@ const PIECE: usize = 1 << 16;
 Examples:
   dpcount generate-program --arities 1,2,2 --nodes 5 --clauses 4 --forbid-cycles negative
   dpcount generate-program --arities 1 --variables 1 --nodes 4 --how-many
-  dpcount generate-program --arities 1,2 --forbid-cycles negative --constants 9 --facts 40 | dpcount infer -
+  dpcount generate-program --arities 1,2 --constants 9 --facts 40 --count 100 --out programs
 
 Equal flags give the same bytes on every platform and in every release.")]
 pub struct Arguments {
@@ -78,13 +78,13 @@ struct ModelFlags {
     #[arg(long, value_name = "N")]
     clauses: Option<u32>,
     /// The cycles among predicates to rule out; `negative` makes a program stratified
-    #[arg(long, value_parser = one_of(CYCLES), ignore_case = true, default_value = "none")]
+    #[arg(long, value_name = "CYCLES", value_parser = one_of(CYCLES), ignore_case = true, default_value = "none")]
     forbid_cycles: Cycles,
     /// Two predicates that depend on none in common; repeat the flag for more
     #[arg(long, value_name = "P,Q", value_parser = pair)]
     independent: Vec<[usize; 2]>,
-    /// Whether a rule may have no body [default: allow; with --facts, only if cycles are forbidden]
-    #[arg(long, value_parser = one_of(PERMISSIONS), ignore_case = true)]
+    /// Whether a rule may have no body [default: allow; with --facts, only if all cycles are forbidden]
+    #[arg(long, value_name = "CHOICE", value_parser = one_of(PERMISSIONS), ignore_case = true)]
     empty_bodies: Option<bool>,
     /// Each rule takes one of these; 1 gives Prolog [default: 0.1 to 0.9, and without --facts 1 too]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
