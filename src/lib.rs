@@ -35,6 +35,7 @@ mod count;
 pub mod generate;
 pub mod lift;
 pub mod network;
+pub mod program;
 
 pub mod format;
 
