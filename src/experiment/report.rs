@@ -78,7 +78,7 @@ fn builds<'a>(results: &'a Results) -> BTreeSet<&'a str> {
 
 fn summarise(results: &Results, disputed: usize) -> Summary {
     let with = |status: Status| results.records().filter(move |run| run.row.status == status);
-    let statuses = Status::ALL.into_iter().chain([Status::Discarded]);
+    let statuses = Status::OF_FORMULAS.into_iter().chain([Status::Discarded]);
     let counts = statuses.map(|status| (with(status).count(), status.name()));
     let counts = counts.filter(|count| count.0 > 0).map(|(n, name)| format!("{n} {name}"));
     let (done, all) = (results.rows.len(), results.schedule.runs());

@@ -65,7 +65,7 @@ pub struct Answer {
 
 impl Status {
     /// Those that a run on a formula can have.
-    pub const ALL: [Self; 4] = [Self::Solved, Self::Timeout, Self::Memory, Self::Error];
+    pub const OF_FORMULAS: [Self; 4] = [Self::Solved, Self::Timeout, Self::Memory, Self::Error];
 
     pub fn name(self) -> &'static str {
         ["solved", "timeout", "memory", "discarded", "error"][self as usize]

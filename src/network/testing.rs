@@ -3,7 +3,6 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::encode::sbk05::quotient;
 use super::{Builder, Kind, Network, Node, Variable};
 use crate::number::{Value, Weight};
 use crate::testing::rng;
@@ -69,7 +68,7 @@ fn normalise(row: &mut [Weight]) {
     if sum.is_zero() {
         row[0] = Weight::ONE;
     } else {
-        row.iter_mut().for_each(|value| *value = quotient(value, &sum));
+        row.iter_mut().for_each(|value| *value = value.over(&sum));
     }
 }
 

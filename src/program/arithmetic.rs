@@ -76,11 +76,15 @@ pub(super) fn call(term: Term, name: Term, operands: &[Number], terms: &Terms) -
     let letters = terms.name(name);
     let on_floats = || {
         let floats: SmallVec<[f64; 2]> = operands.iter().map(|number| number.to_f64()).collect();
-        Some(Some(on_floats(letters, &floats)?).filter(|value| value.is_finite()).map(Float))
+        let cannot_be_zero = ["*", "/", "**", "^", "exp"].contains(&letters)
+            && floats.first().is_some_and(|&first| first != 0.0)
+            && !(letters == "*" && floats.contains(&0.0));
+        let fits = |value: &f64| if cannot_be_zero { value.is_normal() } else { value.is_finite() };
+        Some(Some(on_floats(letters, &floats)?).filter(fits).map(Float))
     };
     let cause = match exactly(letters, operands).or_else(on_floats) {
         Some(Some(value)) => return Ok(value),
-        Some(None) => "has no value: it divides by zero, overflows 64 bits, or is undefined",
+        Some(None) => "has no value: it divides by zero, does not fit 64 bits, or is undefined",
         None if operands.is_empty() => "is not a number",
         None if exactly(letters, &vec![Integer(1); operands.len()]).is_some() => "needs integers",
         None => "is not an arithmetic function that is supported",

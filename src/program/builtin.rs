@@ -175,14 +175,25 @@ impl Context<'_> {
         self.unify(tail, rest)
     }
 
+    /// A merge sort, because the standard one cannot stop when the steps run out.
+    fn sorted(&mut self, items: &[Term]) -> Fallible<Vec<Term>> {
+        if items.len() <= 1 {
+            return Ok(items.into());
+        }
+        let (left, right) = items.split_at(items.len() / 2);
+        let (left, right) = (self.sorted(left)?, self.sorted(right)?);
+        let (mut left, mut right, mut merged) = (&left[..], &right[..], Vec::new());
+        while let ([one, ..], [other, ..]) = (left, right) {
+            let (order, steps) = standard_order(*one, *other, self.terms);
+            self.budget.spend(steps)?;
+            merged.extend(if order.is_le() { &mut left } else { &mut right }.split_off_first());
+        }
+        Ok([&merged, left, right].concat())
+    }
+
     fn sort(&mut self, list: Term, sorted: Term) -> Fallible<bool> {
-        let (mut items, mut steps) = (self.whole_list(list)?, 0);
-        items.sort_by(|&one, &other| {
-            let (order, taken) = standard_order(one, other, self.terms);
-            steps += taken;
-            order
-        });
-        self.budget.spend(steps)?;
+        let items = self.whole_list(list)?;
+        let mut items = self.sorted(&items)?;
         items.dedup();
         let items = self.terms.list(&items, Term::NIL);
         self.unify(sorted, items)

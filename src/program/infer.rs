@@ -7,7 +7,6 @@ use super::budget::Fault;
 use super::circuit::{Gate, Wire};
 use super::cycles::{Failure, break_cycles};
 use super::ground::{Grounder, Questions};
-use super::probability::quotient;
 use crate::count::{Answer, Options, count};
 use crate::error::Error;
 use crate::limits::Limits;
@@ -144,7 +143,7 @@ impl Grounded {
                 (_, total) => {
                     let part = run(Some(*variable), false)?.count;
                     let (part, total) = part.exact().zip(total).expect("both counts are exact");
-                    Count::from_exact(quotient(part, total))
+                    Count::from_exact(part.over(total))
                 }
             };
             Ok((text.clone(), probability))

@@ -15,6 +15,7 @@ const PAGES: &[&str] = &[
     "docs/checkpoints.md",
     "docs/inference.md",
     "docs/programs.md",
+    "docs/sentences.md",
     "docs/commands.md",
     "docs/formats.md",
     "docs/limits.md",

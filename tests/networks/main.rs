@@ -57,6 +57,44 @@ fn answer_to(arguments: &[&str], input: impl AsRef<[u8]>) -> Value {
 }
 
 #[test]
+fn a_joint_posterior_is_nested_in_the_order_asked() {
+    let asked =
+        "infer commute.bif --given arrival=late --query joint --over traffic --over weather";
+    let (joint, marginals) =
+        (answer(asked, ""), answer("infer commute.bif --given arrival=late --query mar", ""));
+    for weather in ["dry", "rain", "snow"] {
+        let sum: f64 = ["light", "heavy"]
+            .iter()
+            .map(|traffic| joint["joint"][traffic][weather].as_f64().unwrap())
+            .sum();
+        assert_abs_diff_eq!(
+            sum,
+            marginals["marginals"]["weather"][weather].as_f64().unwrap(),
+            epsilon = 1e-12
+        );
+    }
+}
+
+#[test]
+fn soft_evidence_is_one_more_factor() {
+    let soft = answer("infer commute.bif --likelihood arrival=0,0,1/2 --exact", "");
+    assert_eq!(soft["probability"], "551/4000");
+    for (flags, code, cause) in [
+        ("--likelihood strike=1", 1, "`strike` has 2 states, but there are 1 weights"),
+        ("--likelihood strike=1,-1", 1, "is negative"),
+        ("--likelihood strike=0,0 --query mar", 1, "the evidence is impossible"),
+        ("--likelihood strike=a,b", 2, "not a finite number"),
+        ("--query joint", 2, "--over"),
+        ("--over strike", 2, "no other query is"),
+        ("--query joint --over strike --over strike", 2, "over `strike` twice"),
+        ("--query joint --over fog", 1, "there is no variable `fog`"),
+    ] {
+        let (ended, out, err) = dpcount(&format!("infer commute.bif {flags}"), "");
+        assert!(ended == code && out.is_empty() && err.contains(cause), "{flags}: {err}");
+    }
+}
+
+#[test]
 fn every_format_gives_the_same_probability() {
     for network in NETWORKS {
         let exact = answer(&format!("infer {network} --evidence late.evid --exact"), "");

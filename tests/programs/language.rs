@@ -46,6 +46,8 @@ fn programs_have_these_answers() {
             "t(not(a,b), not(a)-1, 'not'-1, '<-'(a,b)). query(t(_,_,_,_)).",
             "t(not(a,b),not(a)-1,'not'-1,'<-'(a,b)) 1",
         ),
+        ("0.5::p(1). 0.25::p(2). query(\\+p(_)).", "\\+p(1) 1/2; \\+p(2) 3/4"),
+        ("(0.1**2)::b. P::a :- P is 1-0.9-0.1. query(b). query(a).", "b 1/100; a 0"),
         ("0.5::größe(東京). query(größe(Ä)).", "größe(東京) 1/2"),
     ] {
         assert_eq!(answers(text), expected, "{text}");
@@ -119,7 +121,7 @@ fn errors_name_the_line_and_cause() {
         ("query(a).\na :- X is Y + 1.", 2, "unbound"),
         ("query(a).\na :- sum_list([b], _).", 2, "`b` is not a number"),
         ("query(a).\na :- X is 1/0.", 2, "divides by zero"),
-        ("query(a).\na :- X is 2**63.", 2, "overflows"),
+        ("query(a).\na :- X is 2**63.", 2, "does not fit"),
         ("query(a).\na :- X is 1.5 mod 2.", 2, "needs integers"),
         ("a.\nevidence(a, maybe).", 2, "true or false"),
         ("0.5::a.\nevidence(a) :- a.", 2, "chance"),
@@ -194,4 +196,24 @@ fn a_long_ring_has_a_narrow_formula() {
         epsilon = 1e-9
     );
     assert!(inference.width < 10, "{}", inference.width);
+}
+
+#[test]
+fn a_product_never_underflows_to_zero() {
+    for text in ["(0.5**2000)::a. query(a).", "P::a :- P is 1e-200*1e-200. query(a)."] {
+        assert!(infer(text).unwrap_err().to_string().contains("does not fit 64 bits"), "{text}");
+    }
+    assert_eq!(answers("P::a :- P is 0.5*0.0 + 0.0/2. query(a)."), "a 0");
+}
+
+#[test]
+fn sorting_stops_at_the_limit_on_steps() {
+    let text = "l(0,_,[]). l(N,T,[T|R]) :- N>0, M is N-1, l(M,s(T),R). q :- l(3000,z,L), sort(L,_). query(q).";
+    assert!(infer(text).unwrap_err().to_string().contains("steps"));
+    assert_eq!(answers(&text.replace(", sort(L,_)", "")), "q 1");
+}
+
+#[test]
+fn a_comment_of_a_network_is_no_clause() {
+    assert!(!format::program::is_program("// - by hand.\nnetwork n {}", "n.bif"));
 }

@@ -1,14 +1,15 @@
 //! `dpcount infer`: reads a network and its evidence, and answers one query. A logic program goes to
 //! [`program`].
 
+mod joint;
 pub mod program;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use dpcount::Count;
 use dpcount::format::program::is_program;
 use dpcount::network::{self, Inference, Network, Query};
+use dpcount::{Count, Weight};
 use serde::{Serialize, Serializer};
 
 use super::Failure;
@@ -18,10 +19,15 @@ use super::limits::LimitFlags;
 use super::network::NetworkFlags;
 use super::output::{OutputFlags, decimal, print, print_json, warn};
 use super::values::one_of;
+use joint::Joint;
 use program::ProgramFlags;
 
-const QUERIES: &[(&str, Query)] =
-    &[("pr", Query::Probability), ("mar", Query::Marginals), ("mpe", Query::Mpe)];
+const QUERIES: &[(&str, Query)] = &[
+    ("pr", Query::Probability),
+    ("mar", Query::Marginals),
+    ("mpe", Query::Mpe),
+    ("joint", Query::Joint),
+];
 
 /// Query a Bayesian or Markov network, or a ProbLog program
 #[derive(clap::Args)]
@@ -35,9 +41,15 @@ Exit codes: 0 answered, 1 bad input, 2 bad flags, 3 out of time or memory, or in
 pub struct Arguments {
     /// A BIF, XMLBIF, XDSL, Hugin, Netica, UAI or ProbLog file, compressed or not; `-` is standard input
     network: PathBuf,
-    /// The probability of the evidence, all marginals, or a most probable explanation
+    /// The probability of the evidence, all marginals, a most probable explanation, or a joint posterior
     #[arg(long, value_parser = one_of(QUERIES), ignore_case = true, default_value = "pr")]
     query: Query,
+    /// A variable of --query joint; repeat the flag for more
+    #[arg(long, value_name = "NAME", required_if_eq("query", "joint"))]
+    over: Vec<String>,
+    /// Soft evidence: a weight for each of a variable's states; repeat the flag for more
+    #[arg(long, value_name = "NAME=W1,W2,…", value_parser = likelihood)]
+    likelihood: Vec<(String, Vec<Weight>)>,
     #[command(flatten)]
     reading: NetworkFlags,
     #[command(flatten)]
@@ -50,23 +62,37 @@ pub struct Arguments {
     output: OutputFlags,
 }
 
+fn likelihood(text: &str) -> Result<(String, Vec<Weight>), String> {
+    let (name, weights) =
+        text.rsplit_once('=').ok_or("expected a name and weights, as in A=0.2,0.9")?;
+    let weights = weights.split(',').map(|weight| weight.trim().parse::<Weight>());
+    Ok((name.trim().into(), weights.collect::<Result<_, _>>().map_err(|error| error.to_string())?))
+}
+
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let run = arguments.limits.start(Some(&arguments.output))?;
     let source = Source::read(&arguments.network)?;
     if is_program(&source.text, &source.name) {
         return program::answer(source, &arguments, &run);
     }
-    let Arguments { query, reading, grounding, engine, output, .. } = arguments;
+    let Arguments { query, over, likelihood, reading, grounding, engine, output, .. } = arguments;
     grounding.refuse_for(&source)?;
-    let (network, mut warnings) = reading.load(source)?;
+    let (mut network, mut warnings) = reading.load(source)?;
+    let has_evidence = !likelihood.is_empty()
+        || network.variables().iter().any(|variable| variable.observed().is_some());
+    for (name, weights) in likelihood {
+        let refused = |error| Failure::Input(format!("--likelihood {name}: {error}"));
+        network.add_likelihood(&name, weights).map_err(refused)?;
+    }
     let loading = run.seconds();
 
     let mut options = run.options();
     engine.apply(&mut options);
-    let inference = network::infer(&network, query, &options)?;
+    let over: Vec<&str> = over.iter().map(String::as_str).collect();
+    let inference = network::infer_over(&network, query, &over, &options)?;
     let seconds = run.seconds();
     if inference.probability.is_zero() {
-        let cause = match network.variables().iter().any(|variable| variable.observed().is_some()) {
+        let cause = match has_evidence {
             true => "the evidence is impossible: its probability is 0",
             false => "the network gives every assignment a probability of 0",
         };
@@ -78,7 +104,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     }
 
     let report = Report {
-        result: Outcome::new(&network, &inference),
+        result: Outcome::new(&network, &inference, &over),
         engine: options.engine.to_string(),
         method: &inference.method,
         bits: inference.bits,
@@ -137,11 +163,13 @@ struct Outcome<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     marginals: Option<Named<'a, Named<'a, f64>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    joint: Option<Joint<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     assignment: Option<Named<'a, Cow<'a, str>>>,
 }
 
 impl<'a> Outcome<'a> {
-    fn new(network: &'a Network, inference: &Inference) -> Self {
+    fn new(network: &'a Network, inference: &'a Inference, over: &[&str]) -> Self {
         let (variables, explanation) = (network.variables(), inference.explanation.as_ref());
         let probability: &Count =
             explanation.map_or(&inference.probability, |best| &best.probability);
@@ -167,6 +195,7 @@ impl<'a> Outcome<'a> {
             exact: probability.exact().is_some(),
             evidence_probability: explanation.map(|_| inference.probability.to_string()),
             marginals,
+            joint: inference.joint.as_deref().map(|shares| Joint::new(network, over, shares)),
             assignment,
         }
     }
@@ -183,6 +212,7 @@ impl<'a> Outcome<'a> {
             };
             lines.extend(shares.0.iter().map(line));
         }
+        lines.extend(self.joint.iter().flat_map(Joint::lines));
         for (name, state) in self.assignment.iter().flat_map(|assignment| &assignment.0) {
             lines.push(format!("assignment {}", pair(name, state)));
         }

@@ -46,12 +46,16 @@ pub fn rank<'a>(runs: &Runs<'a>) -> Vec<Runs<'a>> {
 pub fn table(ranked: &[Runs]) -> Sheet {
     let caption =
         "By instances solved, then by PAR-2: the mean time, with a failure at twice the limit.";
-    let header =
-        [&["counter", "rank"], &Status::ALL.map(Status::name)[..], &["PAR-2 (s)", "median (s)"]];
+    let header = [
+        &["counter", "rank"],
+        &Status::OF_FORMULAS.map(Status::name)[..],
+        &["PAR-2 (s)", "median (s)"],
+    ];
     let mut table = Sheet::new("ranking", caption, &header.concat());
     for (index, runs) in ranked.iter().enumerate() {
         let count = |status| runs.records.iter().filter(|run| run.row.status == status).count();
-        let counts = [index + 1].into_iter().chain(Status::ALL.map(count)).map(|n| n.to_string());
+        let counts =
+            [index + 1].into_iter().chain(Status::OF_FORMULAS.map(count)).map(|n| n.to_string());
         let times = [rounded(runs.par2()), cell(runs.median(Metric::Time).map(rounded))];
         table.push([runs.name()].into_iter().chain(counts).chain(times));
     }

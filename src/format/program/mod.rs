@@ -18,7 +18,9 @@ const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 /// Whether a text is meant as a program rather than a network or a formula. Its content decides,
 /// and its `name` too if it does not open with a clause.
 pub fn is_program(text: &str, name: &str) -> bool {
-    let opens_with_clause = matches!(Parser::new(text).statement(&mut Terms::new()), Ok(Some(_)));
+    // A comment of BIF, such as `// - by hand.`, may look like a clause.
+    let opens_with_clause = !text.trim_start().starts_with("//")
+        && matches!(Parser::new(text).statement(&mut Terms::new()), Ok(Some(_)));
     let name = name.to_ascii_lowercase();
     let extension = name.rsplit('.').find(|part| !COMPRESSED.contains(part));
     let is_named_so = name.contains('.') && extension.is_some_and(|it| EXTENSIONS.contains(&it));

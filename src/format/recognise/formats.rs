@@ -69,7 +69,10 @@ pub const BENCH: Format = other("an ISCAS circuit (.bench)", ENCODE);
 pub const SMTLIB: Format = other("an SMT-LIB script", ENCODE);
 pub const CONSTRAINTS: Format = other("a constraint problem (XCSP, MiniZinc or WCSP)", ENCODE);
 pub const FEATURES: Format = other("a feature model (FeatureIDE, SXFM or UVL)", ENCODE);
-pub const PROGRAM: Format = other("a logic program (ProbLog or ASP)", ENCODE);
+pub const PROGRAM: Format = other(
+    "a logic program (ProbLog or ASP)",
+    "query a ProbLog program with `dpcount infer FILE`, or make a formula of it with `dpcount convert`",
+);
 pub const NNF: Format = other("a compiled circuit (NNF)", UNCOMPILED);
 pub const SDD: Format = other("a sentential decision diagram (SDD) or its vtree", UNCOMPILED);
 pub const GRAPH: Format = other(

@@ -132,8 +132,13 @@ impl Parameters {
             format!("there is no predicate p{index}: the last is p{}", predicates - 1)
         } else if let Some([index, _]) = own {
             format!("no program fits: p{index} cannot be independent of itself")
-        } else if self.probabilities.is_empty() || !self.probabilities.iter().all(is_share) {
-            "the rules need probabilities from 0 to 1".into()
+        } else if self.probabilities.is_empty()
+            || !self
+                .probabilities
+                .iter()
+                .all(|p| is_share(p) && (*p == Weight::ZERO || p.to_f64().is_normal()))
+        {
+            "the rules need probabilities from 0 to 1, which a double can hold".into()
         } else {
             let Some(facts) = &self.facts else { return Ok(()) };
             let atoms = |&arity: &u32| u64::from(facts.constants).saturating_pow(arity);

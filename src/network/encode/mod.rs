@@ -7,7 +7,7 @@
 mod clauses;
 mod indicators;
 mod output;
-pub(super) mod sbk05;
+mod sbk05;
 
 pub use clauses::to_clauses;
 pub(super) use indicators::bits_for;

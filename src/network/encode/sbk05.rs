@@ -4,8 +4,6 @@
 //! the state. A coin's weights sum to 1, so one that is not reached counts for nothing. A row that
 //! does not itself sum to 1 has a parameter variable for its sum, which the paper has no need of.
 
-use dashu_base::UnsignedAbs;
-
 use super::{Indicators, Output};
 use crate::error::Error;
 use crate::network::model::{Entry, Network, Node, Potential};
@@ -37,7 +35,7 @@ pub(super) fn add_table(
             entries.iter().enumerate().filter(|(_, entry)| **entry != Entry::ZERO)
         {
             let conclusion = Some(indicator(indicators, child, state));
-            let heads = quotient(network.weight(entry), &rest);
+            let heads = network.weight(entry).over(&rest);
             rest = &rest - network.weight(entry);
             if rest.is_zero() {
                 output.add_implication(&premises, conclusion)?;
@@ -56,10 +54,4 @@ pub(super) fn add_table(
 
 fn indicator(indicators: &Indicators, node: Node, state: usize) -> Lit {
     indicators.literals(node, state).next().expect("sbk05 gives each state one literal")
-}
-
-/// For a positive divisor.
-pub(in crate::network) fn quotient(dividend: &Weight, divisor: &Weight) -> Weight {
-    let (top, bottom) = (divisor.denominator().clone(), divisor.numerator().unsigned_abs());
-    dividend * &Weight::from_fraction(top.into(), bottom)
 }

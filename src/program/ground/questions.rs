@@ -126,7 +126,14 @@ impl Grounder<'_> {
     fn queries(&mut self) -> Fallible<Vec<(String, Wire)>> {
         let (mut queries, mut position_of) = (Vec::new(), FxHashMap::default());
         self.for_each_statement((Term::QUERY, 1), |this, Statement { goal, .. }| {
-            for (term, wire) in this.instances(goal)? {
+            let negated = match this.program.terms.parts(goal) {
+                Some((Term::NOT, &[negated])) => Some(negated),
+                _ => None,
+            };
+            for (mut term, mut wire) in this.instances(negated.unwrap_or(goal))? {
+                if negated.is_some() {
+                    (term, wire) = (this.program.terms.compound(Term::NOT, &[term]), !wire);
+                }
                 let position = *position_of.entry(term).or_insert(queries.len());
                 if position == queries.len() {
                     queries.push((this.text(term)?, wire));
