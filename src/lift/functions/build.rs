@@ -158,7 +158,13 @@ impl<'a> Builder<'a> {
                 _ => kept.push(term),
             }
         }
-        kept.extend((!constant.is_zero()).then(|| self.constant(constant)));
+        // (n - 1) + 1 is n. A negative number stays apart, as no size is below zero.
+        match (&mut kept[..], constant.natural()) {
+            ([Expr::Binomial(size, one)], Some(more)) if one.constant() == Some(1) => {
+                size.offset += i64::from(more);
+            }
+            _ => kept.extend((!constant.is_zero()).then(|| self.constant(constant))),
+        }
         joined(kept, Expr::ZERO, Expr::Add)
     }
 

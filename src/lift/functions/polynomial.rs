@@ -69,6 +69,12 @@ impl Polynomial {
         self.0.is_empty()
     }
 
+    /// Its value, if that is a small positive whole number.
+    pub fn natural(&self) -> Option<u16> {
+        let number = self.0.get(&[][..]).filter(|number| self.0.len() == 1 && number.is_integer());
+        number?.numerator().try_into().ok()
+    }
+
     /// The symbols may come in any order, and more than once.
     pub fn add_term(&mut self, mut monomial: Monomial, weight: Weight) {
         monomial.sort_unstable();
