@@ -85,6 +85,9 @@ impl<'a> Census<'a> {
         let arities = &parameters.arities;
         let kinds = levels(parameters).checked_pow(arities.len() as u32);
         let Some(kinds) = kinds.filter(|&kinds| kinds <= MOST_USES) else { return Ok(None) };
+        if kinds * arities.len() * (parameters.extra_clauses() + 1) > work {
+            return Ok(None);
+        }
         let mut exact: Vec<Rc<Vec<(Uses, Series)>>> = Vec::new();
         for (head, arity) in arities.iter().enumerate() {
             exact.push(match arities[..head].iter().position(|earlier| earlier == arity) {
