@@ -25,6 +25,6 @@ mod tally;
 pub(crate) mod team;
 
 pub use add::{DiagramSizes, draw_diagram};
-pub(crate) use dense::prefer_huge_pages;
+pub(crate) use dense::{HUGE_PAGE, prefer_huge_pages};
 pub(crate) use number::Number;
 pub(crate) use report::{Method, Report};

@@ -1,7 +1,5 @@
 //! From a program to a weighted formula, and from one count of that to every query's probability.
 
-use std::time::Instant;
-
 use super::Program;
 use super::budget::Fault;
 use super::circuit::{Gate, Wire};
@@ -114,10 +112,10 @@ impl Grounded {
                 "a program takes evidence, not assumptions or a plan".into(),
             ));
         }
-        let start = Instant::now();
+        let limits = options.limits();
         let run = |assumed: Option<u32>, marginals: bool| {
             let assumptions = Vec::from_iter(assumed.map(|variable| variable as i32));
-            let timeout = options.timeout.map(|timeout| timeout.saturating_sub(start.elapsed()));
+            let timeout = limits.time_left();
             let options =
                 Options { assumptions, marginals, mpe: false, timeout, ..options.clone() };
             count(&self.problem, &options)

@@ -9,7 +9,7 @@ const LARGE_BITS: usize = 13;
 const SMALL_SPARES: usize = 32;
 const LARGE_SPARES: usize = 8;
 const CACHE_LINE: usize = 64;
-const HUGE_PAGE: usize = 2 << 20;
+pub const HUGE_PAGE: usize = 2 << 20;
 
 /// Room for 2^`bits` doubles that starts a cache line, or a huge page if it fills one.
 #[derive(Debug)]

@@ -21,7 +21,7 @@ use std::cell::Cell;
 
 use bucket::Workspace;
 pub(super) use buffer::Aligned;
-pub(crate) use buffer::prefer_huge_pages;
+pub(crate) use buffer::{HUGE_PAGE, prefer_huge_pages};
 pub(super) use doubles::Doubles;
 pub(super) use kernel::PACKED;
 pub(super) use mixed::Resumable;

@@ -3,6 +3,7 @@
 mod parser;
 mod tokens;
 
+use super::recognise::COMPRESSED;
 use super::text::input_error;
 use super::{network, to_competition};
 use crate::error::Error;
@@ -13,7 +14,6 @@ use parser::Parser;
 
 const LIBRARY: &str = include_str!("library.pl");
 const EXTENSIONS: [&str; 3] = ["pl", "plp", "problog"];
-const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 
 /// Whether a text is meant as a program rather than a network or a formula. Its content decides,
 /// and its `name` too if it does not open with a clause.

@@ -3,7 +3,7 @@
 use super::Role;
 use super::formats::*;
 
-const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
+pub const COMPRESSED: [&str; 4] = ["gz", "xz", "bz2", "zst"];
 
 pub fn recognise(file: &str) -> Option<Format> {
     let file = file.to_ascii_lowercase();

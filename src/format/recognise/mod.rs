@@ -7,6 +7,7 @@ mod formats;
 
 use super::text::input_error;
 use crate::error::Error;
+pub(super) use extension::COMPRESSED;
 use formats::Format;
 
 /// How much of a text is looked at, in characters.

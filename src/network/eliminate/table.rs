@@ -1,6 +1,6 @@
 //! Tables of doubles over whole variables, each with one binary exponent.
 
-use crate::engine::prefer_huge_pages;
+use crate::engine::{HUGE_PAGE, prefer_huge_pages};
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::{Value, Wide};
 
@@ -8,7 +8,6 @@ use crate::number::{Value, Wide};
 const RANGE_BITS: f64 = 1000.0;
 /// A table is rescaled if its largest entry is further from one than this.
 const DRIFT_BITS: i64 = 16;
-const HUGE_PAGE: usize = 2 << 20;
 
 /// Why tables give no answer.
 pub enum Unfit {
