@@ -12,6 +12,7 @@ use super::generate::{seeds, write_new};
 use super::output::{print, print_json, warn};
 use super::values::{bytes, one_of, seconds};
 use super::{Failure, watchdog};
+use crate::experiment::checksum;
 
 const CYCLES: &[(&str, Cycles)] =
     &[("none", Cycles::None), ("negative", Cycles::Negative), ("all", Cycles::All)];
@@ -199,8 +200,7 @@ fn list_all(parameters: &Parameters, out: Option<&Path>, json: bool) -> Result<(
 fn stem(parameters: &Parameters) -> String {
     let mut unseeded = parameters.clone();
     unseeded.seed = 0;
-    let mut checksum = flate2::Crc::new();
-    checksum.update(unseeded.command().as_bytes());
+    let checksum = checksum(unseeded.command().as_bytes());
     let Parameters { arities, variables, nodes, clauses, seed, .. } = parameters;
-    format!("p{}-v{variables}-n{nodes}-m{clauses}-{:08x}-s{seed}", arities.len(), checksum.sum())
+    format!("p{}-v{variables}-n{nodes}-m{clauses}-{checksum:08x}-s{seed}", arities.len())
 }

@@ -22,6 +22,7 @@ mod statistics;
 pub mod study;
 
 pub use folder::Folder;
+pub use instances::checksum;
 pub use report::write_report;
 pub use results::{Clock, Results};
 pub use run::Runner;

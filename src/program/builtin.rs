@@ -184,8 +184,7 @@ impl Context<'_> {
         let (left, right) = (self.sorted(left)?, self.sorted(right)?);
         let (mut left, mut right, mut merged) = (&left[..], &right[..], Vec::new());
         while let ([one, ..], [other, ..]) = (left, right) {
-            let (order, steps) = standard_order(*one, *other, self.terms);
-            self.budget.spend(steps)?;
+            let order = self.order(*one, *other)?;
             merged.extend(if order.is_le() { &mut left } else { &mut right }.split_off_first());
         }
         Ok([&merged, left, right].concat())

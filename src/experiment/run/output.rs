@@ -19,10 +19,8 @@ pub fn plan_width(plan: &str) -> Option<u64> {
 
 /// For a command of ours with `--json`.
 pub fn ours(finished: &Finished) -> Row {
-    let stopped = |stop: Stop| {
-        let said = |text: &String| text.contains(&stop.to_string());
-        finished.status.code() == Some(3) && (said(&finished.stdout) || said(&finished.stderr))
-    };
+    let stopped =
+        |stop: Stop| finished.status.code() == Some(3) && finished.says(&stop.to_string());
     let outcome = match serde_json::from_str(&finished.stdout) {
         Ok(answer) if finished.status.success() => Ok(answer),
         _ if stopped(Stop::Timeout) => Err(Status::Timeout),

@@ -30,6 +30,11 @@ pub struct Finished {
 }
 
 impl Finished {
+    /// Whether either of its outputs holds these words.
+    pub fn says(&self, words: &str) -> bool {
+        self.stdout.contains(words) || self.stderr.contains(words)
+    }
+
     /// Whether a signal from elsewhere may have ended it.
     pub fn was_signalled(&self) -> bool {
         let caught =

@@ -38,9 +38,7 @@ impl Runner<'_> {
             }
             false => output::theirs(&finished, counter, their_probability),
         };
-        let says =
-            |words: &&str| finished.stdout.contains(words) || finished.stderr.contains(words);
-        if row.status == Status::Error && NOT_GROUND.iter().any(says) {
+        if row.status == Status::Error && NOT_GROUND.iter().any(|words| finished.says(words)) {
             (row.status, row.note) = (Status::Discarded, String::new());
         }
         Ok(row)
