@@ -53,6 +53,7 @@ const CONFIGURATIONS: &[Configuration] = &[
     ("clausal, twice", |options| {
         (options.forced.clausal, options.forced.later_round) = (true, true)
     }),
+    ("recovery", |options| (options.forced.recovery, options.forced.clausal) = (true, true)),
     ("bit-parallel", |options| options.forced.dpll = true),
     ("bit-parallel, as given", |options| (options.forced.dpll, options.simplify) = (true, false)),
     ("branching, as given", |options| (options.forced.branching, options.simplify) = (true, false)),

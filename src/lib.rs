@@ -43,7 +43,7 @@ pub mod format;
 mod testing;
 mod work;
 
-pub use count::{Answer, Engine, Mpe, Options, Undefined, count};
+pub use count::{Answer, Engine, Mpe, Options, Samples, Undefined, count};
 #[doc(hidden)]
 pub use count::{Forced, cubes};
 pub use engine::{DiagramSizes, draw_diagram};

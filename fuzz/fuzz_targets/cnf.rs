@@ -13,7 +13,7 @@ const DIALECTS: [Dialect; 6] = [
     Dialect::Cw,
     Dialect::Pbp,
 ];
-const TASKS: [Task; 4] = [Task::Mc, Task::Wmc, Task::Pmc, Task::Pwmc];
+const TASKS: [Task; 5] = [Task::Mc, Task::Wmc, Task::Pmc, Task::Pwmc, Task::AmcComplex];
 
 /// Each line's words in order, because reading may reorder a tautology's literals.
 fn sorted_lines(text: &str) -> Vec<Vec<&str>> {

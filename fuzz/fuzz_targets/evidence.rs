@@ -1,11 +1,11 @@
-//! Any text gives an error, or evidence on states that the network has.
+//! Any text gives an error, or evidence or a query on what the network has.
 
 #![no_main]
 
 use std::sync::LazyLock;
 
 use dpcount::Cancel;
-use dpcount::format::network::{read, read_evidence};
+use dpcount::format::network::{read, read_evidence, read_query};
 use dpcount::network::Network;
 
 static NETWORK: LazyLock<Network> = LazyLock::new(|| {
@@ -15,6 +15,9 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut network = NETWORK.clone();
+    for name in read_query(text, "fuzz", &network).unwrap_or_default() {
+        assert!(network.variables().iter().any(|variable| variable.name() == name));
+    }
     if read_evidence(text, "fuzz", &mut network).is_ok() {
         for variable in network.variables() {
             assert!(variable.observed().is_none_or(|state| state < variable.states()));

@@ -8,41 +8,67 @@ use serde::Serialize;
 
 use super::output::decimal;
 
-/// What `--marginals` and `--mpe` ask for. These are results, so `--quiet` keeps them.
+/// What `--marginals`, `--mpe` and `--maximize` ask for. These are results, so `--quiet` keeps them.
 pub fn extras(answer: &Answer) -> Vec<String> {
     let marginal = |&(variable, share)| format!("c o marginal {variable} {}", decimal(share));
     let mut lines: Vec<String> =
         defined(&answer.marginals).into_iter().flatten().map(marginal).collect();
     if let Some(mpe) = defined(&answer.mpe) {
-        let literals: String = mpe.literals.iter().map(|literal| format!("{literal} ")).collect();
-        lines.extend([format!("c o mpe-weight {}", mpe.weight), format!("v {literals}0")]);
+        lines.extend([format!("c o mpe-weight {}", mpe.weight), model_line(&mpe.literals)]);
     }
+    lines.extend(defined(&answer.maximizer).map(|literals| model_line(literals)));
     lines
 }
 
-pub fn solution(answer: &Answer) -> [String; 4] {
+fn model_line(literals: &[i32]) -> String {
+    format!("v {}0", String::from_iter(literals.iter().map(|literal| format!("{literal} "))))
+}
+
+pub fn solution(answer: &Answer) -> Vec<String> {
     let count = &answer.count;
-    let sign = if count.is_negative() { "neg" } else { "" };
-    let digits = count.to_string();
-    let value = match count.exact() {
-        None => format!("double prec-sci {digits}"),
-        Some(_) if digits.contains('/') => format!("arb frac {digits}"),
-        Some(_) if answer.task.is_weighted() => format!("arb frac {digits}/1"),
-        Some(_) => format!("arb int {digits}"),
+    let mut lines = vec![format!("s {}", status(answer)), format!("c s type {}", answer.task)];
+    let value = if let Some([real, imaginary]) = count.parts() {
+        lines.extend([estimate(&real, "-real"), estimate(&imaginary, "-imag")]);
+        let kind = if real.exact().is_some() { "arb frac" } else { "double float" };
+        let sign = if imaginary.is_negative() { "" } else { "+" };
+        let [real, imaginary] = [real, imaginary].map(|part| match part.exact() {
+            Some(_) => fraction(&part),
+            None => part_text(&part),
+        });
+        format!("{kind} {real}{sign}{imaginary}i")
+    } else {
+        lines.push(estimate(count, ""));
+        match count.exact() {
+            None => format!("double prec-sci {count}"),
+            Some(_) if answer.task.is_weighted() => format!("arb frac {}", fraction(count)),
+            Some(_) => format!("arb int {count}"),
+        }
     };
-    [
-        format!("s {}", status(answer)),
-        format!("c s type {}", answer.task),
-        format!("c s {sign}log10-estimate {}", decimal(count.log10())),
-        format!("c s exact {value}"),
-    ]
+    lines.push(format!("c s exact {value}"));
+    lines
+}
+
+fn estimate(count: &Count, part: &str) -> String {
+    let sign = if count.is_negative() { "neg" } else { "" };
+    format!("c s {sign}log10-estimate{part} {}", decimal(count.log10()))
+}
+
+fn fraction(count: &Count) -> String {
+    let digits = count.to_string();
+    if digits.contains('/') { digits } else { digits + "/1" }
+}
+
+/// A rounded part of a complex count is a plain decimal, unless it is very large or small.
+fn part_text(part: &Count) -> String {
+    let is_double = part.exact().is_none() && (part.is_zero() || part.to_f64().is_normal());
+    if is_double { decimal(part.to_f64()) } else { part.to_string() }
 }
 
 fn status(answer: &Answer) -> &'static str {
     if answer.satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" }
 }
 
-fn defined<T>(extra: &Option<Result<T, Undefined>>) -> Option<&T> {
+pub fn defined<T>(extra: &Option<Result<T, Undefined>>) -> Option<&T> {
     extra.as_ref()?.as_ref().ok()
 }
 
@@ -61,6 +87,8 @@ pub struct Json<'a> {
     satisfiable: bool,
     task: String,
     count: String,
+    #[serde(flatten)]
+    parts: Option<PartsJson>,
     log10: Option<f64>,
     exact: bool,
     dialect: String,
@@ -78,7 +106,22 @@ pub struct Json<'a> {
     mpe: Option<Option<MpeJson<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mpe_undefined: Option<String>,
+    /// Only ever null. Those that there are go out in pieces.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    samples: Option<()>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    samples_undefined: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    maximizer: Option<Option<&'a Vec<i32>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    maximizer_undefined: Option<String>,
     warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct PartsJson {
+    real: String,
+    imaginary: String,
 }
 
 #[derive(Serialize)]
@@ -103,13 +146,18 @@ impl<'a> Json<'a> {
             weight: mpe.weight.to_string(),
             log10: log10(&mpe.weight),
         });
+        let parts = answer.count.parts();
         Self {
             status: status(answer),
             satisfiable: answer.satisfiable,
             task: answer.task.to_string(),
             count: answer.count.to_string(),
+            parts: parts.as_ref().map(|[real, imaginary]| PartsJson {
+                real: part_text(real),
+                imaginary: part_text(imaginary),
+            }),
             log10: log10(&answer.count),
-            exact: answer.count.exact().is_some(),
+            exact: parts.as_ref().map_or(&answer.count, |[real, _]| real).exact().is_some(),
             dialect,
             engine: answer.engine.to_string(),
             method: &answer.method,
@@ -124,6 +172,10 @@ impl<'a> Json<'a> {
             marginals_undefined: undefined(&answer.marginals),
             mpe: answer.mpe.is_some().then_some(mpe),
             mpe_undefined: undefined(&answer.mpe),
+            samples: undefined(&answer.samples).map(drop),
+            samples_undefined: undefined(&answer.samples),
+            maximizer: answer.maximizer.is_some().then_some(defined(&answer.maximizer)),
+            maximizer_undefined: undefined(&answer.maximizer),
             warnings: warnings.iter().map(ToString::to_string).collect(),
         }
     }

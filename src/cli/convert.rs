@@ -3,7 +3,7 @@
 
 use std::path::PathBuf;
 
-use dpcount::format::{self, ReadOptions};
+use dpcount::format::{self};
 use dpcount::network::{self, Encoding};
 
 use super::Failure;
@@ -102,10 +102,7 @@ fn from_network(source: Source, arguments: &Arguments, run: &Run) -> Result<Stri
 }
 
 fn from_formula(source: Source, arguments: &Arguments, run: &Run) -> Result<String, Failure> {
-    let InputFlags { task, format, lenient, .. } = arguments.input;
-    let mut reading = ReadOptions::default();
-    (reading.task, reading.dialect, reading.lenient) = (task, format, lenient);
-    let instance = format::read(source.text.as_bytes(), &source.name, &reading)?;
+    let instance = format::read(source.text.as_bytes(), &source.name, &arguments.input.options())?;
     instance.warnings.iter().for_each(warn);
     drop(source.text);
 

@@ -7,8 +7,7 @@ use dpcount::format::Instance;
 use dpcount::{Answer, Progress};
 use serde_json::json;
 
-use super::Failure;
-use super::answer::{Json, extras, solution, undefined};
+use super::answer::{Json, defined, extras, solution, undefined};
 use super::checkpoint::{CheckpointFlags, Ending};
 use super::engine::EngineFlags;
 use super::input::InputFlags;
@@ -17,6 +16,7 @@ use super::output::{OutputFlags, print, print_json, warn};
 use super::planning::PlanningFlags;
 use super::values::{Literals, literals};
 use super::watchdog::BOUND_LINE;
+use super::{Failure, samples};
 
 /// Count a formula's models, or sum their weights
 #[derive(clap::Args)]
@@ -25,6 +25,7 @@ Examples:
   dpcount count formula.cnf
   dpcount count formula.cnf.xz --exact --assume '1 -4'
   dpcount count formula.cnf --marginals --json --timeout 60 --memory 4G
+  dpcount count formula.cnf --sample 1000 --seed 7
   dpcount count formula.cnf --checkpoint saved --slurm=64
 
 Exit codes: 0 answered, 1 bad input, 2 bad flags, 3 out of time or memory, or interrupted.")]
@@ -59,6 +60,12 @@ struct QueryFlags {
     /// Also print a heaviest model and its weight
     #[arg(long)]
     mpe: bool,
+    /// Also print this many random models, each drawn in proportion to its weight
+    #[arg(long, value_name = "N", conflicts_with_all = ["mpe", "checkpoint"])]
+    sample: Option<usize>,
+    /// Find the values of the shown variables with the greatest sum over the others, and print that sum
+    #[arg(long, conflicts_with_all = ["marginals", "mpe", "sample", "checkpoint"])]
+    maximize: bool,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
@@ -67,14 +74,17 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     checkpoint.check(&input.file)?;
     harness.tighten(&mut limits);
     let run = limits.start(Some(&output))?;
+    let mut reading = input.options();
+    reading.weighs_hidden = query.maximize;
     // Exiting frees it faster.
-    let instance = ManuallyDrop::new(input.read()?);
+    let instance = ManuallyDrop::new(input.read(&reading)?);
 
     let mut options = run.options();
     planning.apply(&mut options)?;
     engine.apply(&mut options);
     options.assumptions = query.assume.into_iter().flat_map(|literals| literals.0).collect();
     (options.marginals, options.mpe) = (query.marginals, query.mpe);
+    (options.samples, options.maximize) = (query.sample, query.maximize);
     let last = instance.problem.variables();
     if let Some(literal) = options.assumptions.iter().find(|literal| literal.unsigned_abs() > last)
     {
@@ -85,22 +95,32 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         Ending::Answered(answer) => answer,
         Ending::Waiting(standing) => return print_waiting(&standing, &options.progress, &output),
     };
-    if let Some(cause) = undefined(&answer.marginals) {
-        warn(format_args!("there are no marginals, because {cause}"));
+    for (lack, cause) in [
+        ("are no marginals", undefined(&answer.marginals)),
+        ("is no heaviest model", undefined(&answer.mpe)),
+        ("are no samples", undefined(&answer.samples)),
+        ("is no maximizer", undefined(&answer.maximizer)),
+    ] {
+        cause.iter().for_each(|cause| warn(format_args!("there {lack}, because {cause}")));
     }
-    if let Some(cause) = undefined(&answer.mpe) {
-        warn(format_args!("there is no heaviest model, because {cause}"));
-    }
+    let drawn = defined(&answer.samples);
     if output.json {
-        let dialect = instance.dialect.to_string();
-        return print_json(&Json::new(&answer, dialect, &instance.warnings, run.seconds()));
+        let json =
+            Json::new(&answer, instance.dialect.to_string(), &instance.warnings, run.seconds());
+        return drawn
+            .map_or_else(|| print_json(&json), |drawn| samples::print_in_json(drawn, &json));
     }
     let mut lines = Vec::new();
     if !output.quiet {
         lines.extend(commentary(&instance, &answer, run.seconds()));
     }
     lines.extend(extras(&answer));
-    lines.extend(solution(&answer));
+    let solution = solution(&answer);
+    if let Some(drawn) = drawn {
+        print(String::from_iter(lines.drain(..).map(|line| line + "\n")))?;
+        samples::print_lines(drawn)?;
+    }
+    lines.extend(solution);
     print(lines.join("\n") + "\n")
 }
 

@@ -12,8 +12,13 @@ use super::values::one_of;
 /// What errors call standard input.
 pub const STDIN: &str = "<stdin>";
 
-const TASKS: &[(&str, Task)] =
-    &[("mc", Task::Mc), ("wmc", Task::Wmc), ("pmc", Task::Pmc), ("pwmc", Task::Pwmc)];
+const TASKS: &[(&str, Task)] = &[
+    ("mc", Task::Mc),
+    ("wmc", Task::Wmc),
+    ("pmc", Task::Pmc),
+    ("pwmc", Task::Pwmc),
+    ("amc-complex", Task::AmcComplex),
+];
 
 const DIALECTS: &[(&str, Dialect)] = &[
     ("competition", Dialect::Competition),
@@ -41,13 +46,17 @@ pub struct InputFlags {
 }
 
 impl InputFlags {
-    /// Reads the formula and prints its warnings.
-    pub fn read(&self) -> Result<Instance, Failure> {
+    pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.task, options.dialect, options.lenient) = (self.task, self.format, self.lenient);
+        options
+    }
+
+    /// Reads the formula and prints its warnings.
+    pub fn read(&self, options: &ReadOptions) -> Result<Instance, Failure> {
         let instance = match is_stdin(&self.file) {
-            true => format::read(std::io::stdin().lock(), STDIN, &options)?,
-            false => format::read_file(&self.file, &options)?,
+            true => format::read(std::io::stdin().lock(), STDIN, options)?,
+            false => format::read_file(&self.file, options)?,
         };
         instance.warnings.iter().for_each(warn);
         Ok(instance)

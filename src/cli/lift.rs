@@ -76,7 +76,7 @@ fn size(text: &str) -> Result<(String, u64), &'static str> {
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { file, size, query, ground, emit, output, engine, limits, style } = arguments;
     let run = match emit {
-        Some(_) if !style.json => limits.start(None)?,
+        Some(_) if !style.json => limits.start_as(None, style.quiet)?,
         _ => limits.start(Some(&style))?,
     };
     let source = Source::read(&file)?;

@@ -60,6 +60,14 @@ impl LimitFlags {
     /// A command that answers a query passes its output flags, and so says `s UNKNOWN` when it is
     /// stopped. With `None`, the reason goes to standard error alone.
     pub fn start(&self, output: Option<&OutputFlags>) -> Result<Run, Failure> {
+        self.start_as(output.map(OutputFlags::verdict), output.is_some_and(|output| output.quiet))
+    }
+
+    pub fn start_as(
+        &self,
+        verdict: Option<watchdog::Verdict>,
+        is_quiet: bool,
+    ) -> Result<Run, Failure> {
         let started = Instant::now();
         let mut options = Options::default();
         options.threads = self.threads.map(usize::from);
@@ -70,9 +78,9 @@ impl LimitFlags {
             allocator::return_freed_memory();
         }
         allocator::spare_addresses();
-        let verdict = output.map(|output| (output.verdict(), options.progress.clone()));
+        let verdict = verdict.map(|verdict| (verdict, options.progress.clone()));
         watchdog::start(self.timeout, memory, verdict)?;
-        if !output.is_some_and(|output| output.quiet) {
+        if !is_quiet {
             progress::show(options.progress.clone());
         }
         Ok(Run { started, memory, options })

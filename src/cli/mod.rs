@@ -17,7 +17,8 @@ pub mod input;
 pub mod limits;
 pub mod network;
 pub mod planning;
-pub mod shards;
+pub mod samples;
+mod shards;
 
 mod answer;
 

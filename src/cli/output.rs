@@ -41,8 +41,12 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
 
 /// Writes a value to standard output as one line of JSON.
 pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    print(json_line(value)?)
+}
+
+pub fn json_line(value: &impl serde::Serialize) -> Result<String, Failure> {
     let json = serde_json::to_string(value);
-    print(json.map_err(|error| Failure::Input(format!("cannot write JSON: {error}")))? + "\n")
+    Ok(json.map_err(|error| Failure::Input(format!("cannot write JSON: {error}")))? + "\n")
 }
 
 /// Writes a line to standard error.

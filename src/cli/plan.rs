@@ -53,7 +53,7 @@ enum Emit {
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let run = arguments.limits.start(None)?;
     // Exiting frees it faster.
-    let instance = ManuallyDrop::new(arguments.input.read()?);
+    let instance = ManuallyDrop::new(arguments.input.read(&arguments.input.options())?);
     let problem = &instance.problem;
     let mut options = run.options();
     arguments.planning.apply(&mut options)?;

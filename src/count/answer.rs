@@ -1,7 +1,8 @@
 //! What a count returns.
 
-use super::Engine;
+use super::{Engine, Samples};
 use crate::engine::DiagramSizes;
+use crate::error::Error;
 use crate::number::Count;
 use crate::problem::Task;
 
@@ -9,7 +10,7 @@ use crate::problem::Task;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Answer {
-    /// The count.
+    /// The count, or under [`Options::maximize`](super::Options::maximize) the greatest sum.
     pub count: Count,
     /// Whether the clauses and XORs have a model under the assumptions, whatever it weighs.
     pub satisfiable: bool,
@@ -28,6 +29,29 @@ pub struct Answer {
     pub marginals: Option<Result<Vec<(u32, f64)>, Undefined>>,
     /// If asked for: a heaviest model.
     pub mpe: Option<Result<Mpe, Undefined>>,
+    /// If asked for: random models.
+    pub samples: Option<Result<Samples, Undefined>>,
+    /// If asked for: a literal for each shown variable, in order, under which the sum is greatest.
+    pub maximizer: Option<Result<Vec<i32>, Undefined>>,
+}
+
+impl Answer {
+    /// A count and no more, by a method that follows no plan. No model of it weighs zero.
+    pub(crate) fn new(count: Count, task: Task, engine: Engine, method: String) -> Self {
+        Self {
+            satisfiable: !count.is_zero(),
+            count,
+            task,
+            engine,
+            method,
+            width: 0,
+            diagrams: None,
+            marginals: None,
+            mpe: None,
+            samples: None,
+            maximizer: None,
+        }
+    }
 }
 
 /// A most probable explanation: a model of the greatest weight.
@@ -40,7 +64,7 @@ pub struct Mpe {
     pub weight: Count,
 }
 
-/// Why there are no marginals, or no heaviest model.
+/// Why there are no marginals, heaviest model, samples or maximizer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Undefined {
@@ -50,4 +74,10 @@ pub enum Undefined {
     /// A heaviest model was asked for, and some weight is negative.
     #[error("some weight is negative")]
     NegativeWeight,
+}
+
+impl Undefined {
+    pub(super) fn refusal(self, what: &str) -> Error {
+        Error::Invalid(format!("{what}, because {self}"))
+    }
 }

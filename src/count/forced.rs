@@ -10,6 +10,8 @@ pub struct Forced {
     pub clausal: bool,
     /// Follows it with a round of the kind that a long count gets.
     pub later_round: bool,
+    /// Recovers all the marginals of gates that it can before a count.
+    pub recovery: bool,
     /// Simplifies and counts a weighted formula in twice the precision.
     pub precise: bool,
     /// Makes the engine `dense` run in slices, on supports and residues. The seed decides the slices.

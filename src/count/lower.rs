@@ -77,15 +77,8 @@ impl<'a> Lowered<'a> {
 
     /// Every number that has a part in the count.
     pub fn numbers(&self) -> impl Iterator<Item = &Weight> {
-        let Formula { factors, weights, multiplier } = &self.formula;
         let idle = self.problem.default_weights.iter().filter(|_| self.idle > 0);
-        factors
-            .values()
-            .iter()
-            .chain(weights.as_flattened())
-            .chain([multiplier])
-            .copied()
-            .chain(idle)
+        self.formula.numbers().copied().chain(idle)
     }
 
     /// No term of the count passes through more roundings than this.
@@ -116,16 +109,9 @@ impl<'a> Lowered<'a> {
     pub fn scaled(&self) -> (Formula<Int>, UBig) {
         let mut scales = Vec::new();
         let mut scale = |numbers: &[&Weight]| {
-            let fractions = numbers.iter().filter(|number| !number.is_integer());
-            let common = fractions
-                .map(|number| number.denominator())
-                .fold(UBig::ONE, |common, next| &common / (&common).gcd(next) * next);
+            let common = common_denominator(numbers);
             scales.extend((!common.is_one()).then(|| Int::from(common.clone())));
             common
-        };
-        let whole = |number: &Weight, common: &UBig| match common.is_one() {
-            true => number.numerator().clone(),
-            false => number.numerator() * (common / number.denominator()),
         };
         let [low, high] = &self.problem.default_weights;
         let multiplier = self.formula.multiplier * &(low + high).power(self.idle);
@@ -155,6 +141,11 @@ impl<'a> Lowered<'a> {
         high / (low + high)
     }
 
+    /// The heavier value of a variable that was left out.
+    pub fn idle_choice(&self) -> bool {
+        self.problem.default_weights[1] > self.problem.default_weights[0]
+    }
+
     /// A valid tree for the problem as one for the formula.
     pub fn adapt(&self, mut tree: JoinTree) -> JoinTree {
         let mut homes = vec![None; self.names.len()];
@@ -178,5 +169,19 @@ impl<'a> Lowered<'a> {
             tree.nodes.push(Node { children, ..Node::default() });
         }
         tree
+    }
+}
+
+pub fn common_denominator(numbers: &[&Weight]) -> UBig {
+    let fractions = numbers.iter().filter(|number| !number.is_integer());
+    let denominators = fractions.map(|number| number.denominator());
+    denominators.fold(UBig::ONE, |common, next| &common / (&common).gcd(next) * next)
+}
+
+/// The number times a multiple of its denominator.
+pub fn whole(number: &Weight, common: &UBig) -> Int {
+    match common.is_one() {
+        true => number.numerator().clone(),
+        false => number.numerator() * (common / number.denominator()),
     }
 }

@@ -1,14 +1,20 @@
 //! Takes a problem through simplification, planning and an engine to its answer.
 
 mod answer;
+mod certify;
+mod complex;
 pub mod cubes;
-mod explain;
 mod forced;
 mod lower;
+mod marginals;
+mod maximize;
+mod models;
 mod mpe;
 mod options;
+mod recover;
 mod resimplify;
 mod run;
+mod samples;
 #[cfg(test)]
 mod tests;
 mod total;
@@ -18,9 +24,11 @@ pub use forced::Forced;
 use lower::Lowered;
 pub use options::{Engine, Options};
 use run::Run;
+pub use samples::Samples;
 
+use crate::engine::Report;
 use crate::error::Error;
-use crate::limits::{Limits, on_threads};
+use crate::limits::{Limits, Stop, on_threads};
 use crate::number::{Count, Value, Weight};
 use crate::problem::{Lit, Problem, Var};
 use crate::sat;
@@ -29,7 +37,7 @@ use crate::sat;
 ///
 /// It fails with [`Error::Stopped`] when a limit is reached, with [`Error::Options`] when the
 /// options contradict each other, and with [`Error::Invalid`] (or [`Error::Input`], for a plan from a file) when the plan or an assumption does
-/// not fit the problem.
+/// not fit the problem, or the problem's weights do not allow the question.
 pub fn count(problem: &Problem, options: &Options) -> Result<Answer, Error> {
     Ok(count_observing(problem, options, &[])?.0)
 }
@@ -45,7 +53,14 @@ pub(crate) fn count_observing(
     let limits = options.limits();
     let assumptions = problem.literals(&options.assumptions)?;
     on_threads(options.threads, || {
-        Query { problem, options, limits: &limits, assumptions }.answer(observed)
+        let query = Query { problem, options, limits: &limits, assumptions };
+        let (mut answer, shares) = match options.maximize {
+            _ if problem.has_imaginary_parts() => (complex::answer(&query)?, Vec::new()),
+            true => (maximize::answer(&query)?, Vec::new()),
+            false => query.answer(observed)?,
+        };
+        answer.count = answer.count.complex_if(problem.is_complex());
+        Ok((answer, shares))
     })?
 }
 
@@ -79,19 +94,30 @@ impl Query<'_> {
                     "a network with negative entries has no marginals".into(),
                 ));
             }
-            let traces = !signed && (options.marginals || !observed.is_empty());
+            if signed && options.samples.is_some() {
+                return Err(Undefined::NegativeWeight.refusal("models cannot be sampled"));
+            }
             let proving =
                 Run { limits: &if signed { limits.clone() } else { limits.proving() }, ..run };
-            let shares = traces.then(|| explain::shares(lowered, observed, proving)).transpose()?;
-            let rounds = problem.weighted && !options.exact;
-            let (count, report) = match &shares {
-                Some((shares, report)) if rounds && total::doubles_suffice(lowered, run) => {
-                    (Count::from_rounded(shares.total), report.clone())
-                }
-                _ => total::total(lowered, proving)?,
+            // Each of these counts on its way, in doubles.
+            let (mut variables, mut tables, mut samples, mut traced) =
+                (Vec::new(), Vec::new(), None, None);
+            if !observed.is_empty() {
+                let (shares, total) = marginals::of_tables(lowered, observed, proving)?;
+                (tables, traced) = (shares, Some(total));
+            }
+            if options.marginals && !signed {
+                (variables, traced) = marginals::of_variables(lowered, proving)?;
+            }
+            if let Some(len) = options.samples {
+                let (drawn, total) = samples::draw(lowered, len, proving)?;
+                (samples, traced) = (Some(drawn), Some(total));
+            }
+            let rounds = problem.weighted && !options.exact && total::doubles_suffice(lowered, run);
+            let (count, report) = match traced.filter(|_| rounds) {
+                Some((count, report)) => (Count::from_rounded(count), report),
+                None => total::total(lowered, proving)?,
             };
-            let (variables, tables) =
-                shares.map(|(shares, _)| (shares.variables, shares.tables)).unwrap_or_default();
 
             let marginals = match options.marginals {
                 false => None,
@@ -105,26 +131,29 @@ impl Query<'_> {
                 true if count.is_zero() => Some(Err(Undefined::ZeroTotal)),
                 true => Some(Ok(mpe::heaviest(lowered, run)?)),
             };
-            let models_may_vanish = signed || lowered.numbers().any(Weight::is_zero);
-            let satisfiable = !count.is_zero()
-                || (models_may_vanish
-                    && sat::satisfiable(problem.shape(), &self.assumptions, limits)?);
-            let (task, engine, method) = (problem.task(), options.engine, report.describe());
-            let (width, diagrams) = (report.width, report.diagrams);
-            Ok((
-                Answer {
-                    count,
-                    satisfiable,
-                    task,
-                    engine,
-                    method,
-                    width,
-                    diagrams,
-                    marginals,
-                    mpe,
-                },
-                tables,
-            ))
+            let samples = samples
+                .map(|drawn| if count.is_zero() { Err(Undefined::ZeroTotal) } else { Ok(drawn) });
+            let answer = self.plain_answer(lowered, count, &report)?;
+            Ok((Answer { marginals, mpe, samples, ..answer }, tables))
+        })
+    }
+
+    fn plain_answer(
+        &self,
+        lowered: &Lowered<'_>,
+        count: Count,
+        report: &Report,
+    ) -> Result<Answer, Stop> {
+        let Self { problem, options, limits, .. } = *self;
+        let may_vanish = |weight: &Weight| weight.is_negative() || weight.is_zero();
+        let satisfiable = !count.is_zero()
+            || ((problem.has_imaginary_parts() || lowered.numbers().any(may_vanish))
+                && sat::satisfiable(problem.shape(), &self.assumptions, limits)?);
+        Ok(Answer {
+            satisfiable,
+            width: report.width,
+            diagrams: report.diagrams,
+            ..Answer::new(count, problem.task(), options.engine, report.describe())
         })
     }
 
@@ -141,6 +170,6 @@ impl Query<'_> {
             let (part, _) = self.with_run(Some(var.literal(true)), total::total)?;
             Ok((var.number(), part.to_wide().over(whole.to_wide()).to_f64()))
         };
-        explain::shown(self.problem).map(marginal).collect()
+        self.problem.shown().map(marginal).collect()
     }
 }

@@ -53,6 +53,11 @@ pub struct Options {
     pub marginals: bool,
     /// Whether to find a heaviest model too.
     pub mpe: bool,
+    /// How many random models to draw too. No weight may be negative.
+    pub samples: Option<usize>,
+    /// Whether to find, in place of the count, the values of the shown variables with the greatest sum
+    /// over the hidden ones. The weights of both kinds count, and none may be negative.
+    pub maximize: bool,
     /// How to plan. With any but the default, the engine must be one that runs a tree.
     pub heuristics: Heuristics,
     /// A plan to check and run on the problem as given, without simplifying. It guides
@@ -84,6 +89,8 @@ impl Default for Options {
             assumptions: Vec::new(),
             marginals: false,
             mpe: false,
+            samples: None,
+            maximize: false,
             heuristics: Heuristics::default(),
             plan: None,
             threads: None,
@@ -109,6 +116,9 @@ impl Options {
         let clusters = clustering.is_some() || cluster_order.is_some();
         let fault = match self.engine {
             _ if self.threads == Some(0) => "the number of threads must be at least 1",
+            _ if self.maximize && (self.marginals || self.mpe || self.samples.is_some()) => {
+                "a maximum has no marginals, heaviest model or samples"
+            }
             _ if clusters && self.plan.is_some() => {
                 "a given plan leaves nothing for the clustering heuristics to do"
             }
@@ -121,6 +131,14 @@ impl Options {
             _ => return Ok(()),
         };
         Err(Error::Options(fault.into()))
+    }
+
+    /// For a `subject` that has neither.
+    pub(crate) fn refuse_samples_and_maxima(&self, subject: &str) -> Result<(), Error> {
+        match self.samples.is_some() || self.maximize {
+            true => Err(Error::Options(format!("{subject} cannot be sampled or maximized"))),
+            false => Ok(()),
+        }
     }
 
     /// Starts the clock of a run.

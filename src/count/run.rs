@@ -15,10 +15,12 @@ use crate::simplify::{self, Effort, Simplified};
 use crate::work::Work;
 
 /// Up to this width, diagrams beat search even if no two of their leaves merge.
-const NARROW: usize = 20;
+pub const NARROW: usize = 20;
 
 /// The work of a later round of simplification that is forced.
 const FORCED_ROUND: Work = Work::millis(10);
+
+type Rewrite<'a, S> = &'a (dyn Fn(Formula<S>, &Limits) -> Result<Formula<S>, Error> + Sync);
 
 /// The settings that all passes of a count share.
 #[derive(Clone, Copy)]
@@ -36,15 +38,28 @@ impl<'a> Run<'a> {
         formula: Formula<S>,
         convert: impl Fn(S) -> N + Copy,
     ) -> Result<(N, Report), Error> {
+        self.count_after(formula, &|formula, _| Ok(formula), convert)
+    }
+
+    /// The same, with a first step of simplification that the methods which want the formula as given
+    /// need not wait for.
+    pub fn count_after<S: Value, N: Number>(
+        self,
+        formula: Formula<S>,
+        rewrite: Rewrite<'_, S>,
+        convert: impl Fn(S) -> N + Copy,
+    ) -> Result<(N, Report), Error> {
         if !self.chooses() || self.options.forced.method().is_some() {
-            return self.execute(self.prepare(formula)?.formula.map(convert));
+            return self
+                .execute(self.prepare(rewrite(formula, self.limits)?)?.formula.map(convert));
         }
-        with_helpers(self.limits, |limits| Run { limits, ..self }.race(formula, convert))
+        with_helpers(self.limits, |limits| Run { limits, ..self }.race(formula, rewrite, convert))
     }
 
     fn race<S: Value, N: Number>(
         self,
         formula: Formula<S>,
+        rewrite: Rewrite<'_, S>,
         convert: impl Fn(S) -> N + Copy,
     ) -> Result<(N, Report), Error> {
         let [throughout, while_simplifying] = Pace::before_simplifying(formula.shape());
@@ -55,7 +70,9 @@ impl<'a> Run<'a> {
         let race = Race::new(throughout, entry.clone(), setup(true), self.limits);
         let main_line = |limits: &Limits| {
             let race = Race::new(while_simplifying, entry, setup(false), limits);
-            match race.against(limits, |limits| Run { limits, ..self }.prepare(formula))? {
+            let prepare =
+                |limits: &Limits| Run { limits, ..self }.prepare(rewrite(formula, limits)?);
+            match race.against(limits, prepare)? {
                 Winner::Contender(count, report) => Ok((count, report)),
                 Winner::MainLine(simplified) => {
                     resimplify::counting(simplified, limits, |formula, limits| {
@@ -130,31 +147,37 @@ impl<'a> Run<'a> {
     pub fn without_doubles<N: Value>(self, formula: &Formula<N>) -> Result<(N, Report), Error> {
         self.limits.progress.begin("planning");
         let tree = self.tree_for(formula.shape())?;
-        let searches = match self.options.engine {
-            Engine::Search => true,
-            Engine::Auto => plan::width(formula.shape(), &tree) > NARROW,
-            _ => false,
+        let counted = match self.searches_without_doubles(plan::width(formula.shape(), &tree)) {
+            true => self.search(formula, &tree)?,
+            false => self.on_diagrams(formula, &tree)?,
         };
-        let counted =
-            if searches { self.search(formula, &tree)? } else { self.on_diagrams(formula, &tree)? };
         Ok(self.credited(counted))
     }
 
+    /// Whether such a count goes to search, rather than to diagrams.
+    pub fn searches_without_doubles(self, width: usize) -> bool {
+        match self.options.engine {
+            Engine::Search => true,
+            Engine::Auto => width > NARROW,
+            _ => false,
+        }
+    }
+
     /// Whether the method is ours to choose.
-    fn chooses(self) -> bool {
+    pub fn chooses(self) -> bool {
         self.options.engine == Engine::Auto && self.tree.is_none()
     }
 
-    fn simplifies(self) -> bool {
+    pub fn simplifies(self) -> bool {
         self.options.simplify && self.tree.is_none()
     }
 
-    fn credited<N>(self, (count, mut report): (N, Report)) -> (N, Report) {
+    pub fn credited<N>(self, (count, mut report): (N, Report)) -> (N, Report) {
         report.methods.extend(self.simplifies().then_some(Method::Simplification));
         (count, report)
     }
 
-    fn tree_for(self, shape: &Shape) -> Result<Cow<'a, JoinTree>, Error> {
+    pub fn tree_for(self, shape: &Shape) -> Result<Cow<'a, JoinTree>, Error> {
         let Options { heuristics, seed, .. } = self.options;
         Ok(match self.tree {
             Some(tree) => Cow::Borrowed(tree),
@@ -162,7 +185,11 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn along<N: Number>(self, formula: &Formula<N>, tree: &JoinTree) -> Result<(N, Report), Error> {
+    pub fn along<N: Number>(
+        self,
+        formula: &Formula<N>,
+        tree: &JoinTree,
+    ) -> Result<(N, Report), Error> {
         let (shape, limits) = (formula.shape(), self.limits);
         limits.progress.begin("counting");
         match self.options.engine {
@@ -185,7 +212,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn on_diagrams<N: Value>(
+    pub fn on_diagrams<N: Value>(
         self,
         formula: &Formula<N>,
         tree: &JoinTree,
@@ -198,7 +225,7 @@ impl<'a> Run<'a> {
     fn search<N: Value>(self, formula: &Formula<N>, tree: &JoinTree) -> Result<(N, Report), Error> {
         self.limits.progress.begin("searching");
         let guide = Elimination::along(formula.shape(), tree);
-        let count = engine::search::count(formula, &guide, self.limits)?;
+        let count = engine::search::count(formula, &guide, Default::default(), self.limits)?;
         Ok((count, Report::new(Method::Search, plan::width(formula.shape(), tree))))
     }
 

@@ -8,7 +8,7 @@ use crate::number::{Count, Precise, Tagged, Value, Weight, Wide};
 use crate::problem::Formula;
 
 /// The relative error that a rounded count stays under, with room for printing.
-const TOLERANCE: f64 = 9e-10;
+pub const TOLERANCE: f64 = 9e-10;
 /// The relative error of one operation on doubles.
 const ROUNDING: f64 = f64::EPSILON / 2.0;
 /// The operations that a term passes through in an engine, for each variable and weighted factor.
@@ -27,13 +27,18 @@ pub fn total(lowered: &Lowered<'_>, run: Run<'_>) -> Result<(Count, Report), Err
     }
     let Rounded { mut count, share, mut report } = rounded(lowered, Weight::clone, run)?;
     if lowered.numbers().any(Weight::is_negative) {
-        let uncancelled = rounded(lowered, Weight::abs, run)?.count;
+        let uncancelled = uncancelled(lowered, run)?;
         if uncancelled.times(&Wide::new(share / TOLERANCE, 0)).exceeds(count) {
             let (precise, precise_report) = exact(lowered, run)?;
             (count, report) = (precise.to_wide(), precise_report);
         }
     }
     Ok((Count::from_rounded(count), report))
+}
+
+/// What the count's terms would come to if none cancelled.
+pub fn uncancelled(lowered: &Lowered<'_>, run: Run<'_>) -> Result<Wide, Error> {
+    Ok(rounded(lowered, Weight::abs, run)?.count)
 }
 
 /// Whether doubles keep the promise from start to end, if no term cancels another.

@@ -2,11 +2,11 @@
 //!
 //! Small tables run on `dense`, which has nothing to set up. Large ones run on `sliced`.
 
-use super::dense::{self, Doubles, Entry, Resumable, Scale};
+use super::dense::{self, Doubles, Entry, Scale};
 use super::prices::Prices;
 use super::sliced::{Conditioning, Schedule, expected_primes};
 use crate::limits::{Limits, Stop, unless_memory};
-use crate::number::{Int, Traced, Value, Wide};
+use crate::number::{Gaussian, Int, Traced, Value, Wide};
 use crate::plan::{Elimination, JoinTree, entries};
 use crate::problem::{Formula, Shape, Var};
 use crate::work::forecast;
@@ -15,23 +15,22 @@ use crate::work::forecast;
 const DENSE_BYTES_PER_ENTRY: f64 = 16.0;
 /// The same, on `Wide` entries.
 const NUMBER_BYTES_PER_ENTRY: f64 = 40.0;
+/// And on complex ones.
+const COMPLEX_BYTES_PER_ENTRY: f64 = 160.0;
 /// What a compiled plan takes beside its tables.
 const PROGRAM_BYTES_PER_VARIABLE: usize = 600;
 /// A guess at an exact count's passes, where only the variables are known: one for each this many,
 const VARIABLES_PER_PRIME: usize = 100;
 /// up to this many.
 const MOST_GUESSED_PRIMES: usize = 60;
-/// How many times as long as a count `dense` takes for a heaviest model, and for marginals.
-const HEAVIEST_SLOWNESS: f64 = 2.0;
-const MARGINALS_SLOWNESS: f64 = 4.0;
+/// How many times as long as a count `dense` takes with a way back.
+const TRACED_SLOWNESS: f64 = 3.0;
 
 /// A room in which every plan fits.
 pub(super) const UNLIMITED: f64 = f64::INFINITY;
 
-type MixedRun<'a, N> = Option<Box<dyn Resumable<N> + 'a>>;
-
 /// A number that every engine can count in.
-pub(crate) trait Number: Value {
+pub(crate) trait Number: Entry {
     /// How many times as long as plain doubles its tables take, at a guess.
     fn slowness(_variables: usize) -> f64 {
         1.0
@@ -55,15 +54,8 @@ pub(crate) trait Number: Value {
         tree: &JoinTree,
         seed: u64,
         limits: &Limits,
-    ) -> Result<Self, Stop>;
-
-    /// A run of a tree on diagrams where they are smaller, if this type's values ever repeat.
-    fn mixed<'a>(
-        _: &'a Formula<Self>,
-        _: &JoinTree,
-        _: &'a Limits,
-    ) -> Result<MixedRun<'a, Self>, Stop> {
-        Ok(None)
+    ) -> Result<Self, Stop> {
+        conditioned(formula, &Elimination::along(formula.shape(), tree), seed, limits)
     }
 
     /// Counts a small formula along an order of all its variables, on this thread.
@@ -80,7 +72,7 @@ pub(crate) trait Number: Value {
     }
 }
 
-/// A number that tables hold directly.
+/// A number that sliced tables can count in.
 trait Plain: Entry {
     /// The passes on residues that a count is expected to take.
     fn primes(_: &Formula<Self>) -> f64 {
@@ -164,14 +156,6 @@ impl<N: Plain> Number for N {
         count.map_or_else(|| conditioned(formula, &plan, seed, limits), Ok)
     }
 
-    fn mixed<'a>(
-        formula: &'a Formula<N>,
-        tree: &JoinTree,
-        limits: &'a Limits,
-    ) -> Result<MixedRun<'a, N>, Stop> {
-        dense::mixed(formula, tree, limits).map(Some)
-    }
-
     fn count_along(formula: &Formula<N>, order: &[Var], limits: &Limits) -> Result<N, Stop> {
         dense::count_along(formula, order, limits)
     }
@@ -190,7 +174,7 @@ impl<N: Plain> Number for N {
 }
 
 /// Counts on dense tables, whose entries are whole numbers where doubles do not serve.
-fn on_numbers<N: Plain>(
+fn on_numbers<N: Entry>(
     formula: &Formula<N>,
     tree: &JoinTree,
     plan: &Elimination,
@@ -246,15 +230,48 @@ fn conditioned<N: Number>(
 }
 
 /// An order, and then the variables that no factor mentions.
-fn order_of_all<N: Value>(formula: &Formula<N>, order: &[Var]) -> Vec<Var> {
+pub(super) fn order_of_all<N: Value>(formula: &Formula<N>, order: &[Var]) -> Vec<Var> {
     let mentioned = formula.shape().mentioned();
     let free = formula.shape().variables().filter(|var| !mentioned[var.index()]);
     order.iter().copied().chain(free).collect()
 }
 
-impl<const MAX: bool> Number for Traced<MAX> {
+impl Number for Gaussian {
     fn slowness(_variables: usize) -> f64 {
-        if MAX { HEAVIEST_SLOWNESS } else { MARGINALS_SLOWNESS }
+        forecast::dense::COMPLEX / forecast::dense::DOUBLES
+    }
+
+    fn table_bytes(plan: &Elimination) -> f64 {
+        COMPLEX_BYTES_PER_ENTRY * entries(plan.width() as usize)
+    }
+
+    fn table_nanos(formula: &Formula<Self>, plan: &Elimination, room: f64) -> f64 {
+        conditioning_within(formula, plan, room)
+            .map_or(f64::INFINITY, |it| it.cost() * forecast::dense::COMPLEX)
+    }
+
+    fn run(formula: &Formula<Self>, tree: &JoinTree, limits: &Limits) -> Result<Self, Stop> {
+        on_numbers(formula, tree, &Elimination::along(formula.shape(), tree), limits)
+    }
+
+    fn count_along(formula: &Formula<Self>, order: &[Var], limits: &Limits) -> Result<Self, Stop> {
+        dense::count_along(formula, order, limits)
+    }
+}
+
+/// The slices of a whole formula whose tables fit.
+fn conditioning_within<N: Number>(
+    formula: &Formula<N>,
+    plan: &Elimination,
+    room: f64,
+) -> Option<Conditioning> {
+    let whole = (room == UNLIMITED).then(|| Conditioning::none(plan));
+    whole.or_else(|| Conditioning::new(formula.shape(), plan, |plan| N::table_bytes(plan) <= room))
+}
+
+impl Number for Traced {
+    fn slowness(_variables: usize) -> f64 {
+        TRACED_SLOWNESS
     }
 
     /// Some are kept until the backward pass.
@@ -263,16 +280,10 @@ impl<const MAX: bool> Number for Traced<MAX> {
     }
 
     fn table_nanos(formula: &Formula<Self>, plan: &Elimination, room: f64) -> f64 {
-        let fits = |plan: &Elimination| Self::table_bytes(plan) <= room;
-        let whole = || (room == UNLIMITED).then(|| Conditioning::none(plan));
-        whole().or_else(|| Conditioning::new(formula.shape(), plan, fits)).map_or(
-            f64::INFINITY,
-            |conditioning| {
-                let bytes = Self::table_bytes(&conditioning.plan);
-                conditioning.cost() * forecast::dense::DOUBLES * Self::slowness(0)
-                    + forecast::sliced::FRESH_BYTE * bytes
-            },
-        )
+        conditioning_within(formula, plan, room).map_or(f64::INFINITY, |conditioning| {
+            conditioning.cost() * forecast::dense::DOUBLES * Self::slowness(0)
+                + forecast::sliced::FRESH_BYTE * Self::table_bytes(&conditioning.plan)
+        })
     }
 
     fn run(formula: &Formula<Self>, tree: &JoinTree, limits: &Limits) -> Result<Self, Stop> {
@@ -281,21 +292,12 @@ impl<const MAX: bool> Number for Traced<MAX> {
         in_narrowing_slices(formula.shape(), &plan, Self::table_bytes, limits, |conditioning| {
             let (mut sweeper, cost) = (dense::Sweeper::default(), conditioning.plan.cost);
             conditioning.sum(formula, limits, |slice, share| {
-                sweeper.differentiate(slice, &order, share / cost, limits)
+                sweeper.trace(slice, &order, share / cost, limits)
             })
         })
     }
 
-    fn run_in_slices(
-        formula: &Formula<Self>,
-        tree: &JoinTree,
-        seed: u64,
-        limits: &Limits,
-    ) -> Result<Self, Stop> {
-        conditioned(formula, &Elimination::along(formula.shape(), tree), seed, limits)
-    }
-
     fn count_along(formula: &Formula<Self>, order: &[Var], limits: &Limits) -> Result<Self, Stop> {
-        dense::differentiate_along(formula, order, limits)
+        dense::trace_along(formula, order, limits)
     }
 }

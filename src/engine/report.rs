@@ -16,6 +16,7 @@ pub(crate) enum Method {
     ForwardChecking,
     Residuals,
     Simulation,
+    BranchAndBound,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -58,6 +59,7 @@ impl Report {
             Method::ForwardChecking => "forward checking",
             Method::Residuals => "residual functions",
             Method::Simulation => "simulation",
+            Method::BranchAndBound => "branch and bound",
         };
         self.methods.iter().map(name).collect::<Vec<_>>().join(", ")
     }

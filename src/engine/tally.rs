@@ -8,8 +8,9 @@ const MOST_OPERATIONS: usize = 1 << 16;
 
 pub(super) struct Tally<N> {
     sum: Sum<N>,
-    /// Those since the last compaction, and their history.
+    /// Those since the last compaction.
     operations: usize,
+    /// It is empty, and cannot be renewed once histories have overdrawn the budget.
     memory: Reservation,
 }
 
@@ -27,7 +28,7 @@ impl<N: Value> Tally<N> {
     #[inline]
     pub fn add(&mut self, term: &N) -> Result<(), Stop> {
         self.sum.add(term);
-        if N::HISTORY_BYTES == 0 {
+        if !N::HAS_HISTORY {
             return Ok(());
         }
         self.operations += 1;
@@ -35,8 +36,9 @@ impl<N: Value> Tally<N> {
             let total = self.sum.take().compacted();
             self.sum.add(&total);
             self.operations = 0;
+            self.memory.resize(0)?;
         }
-        self.memory.resize(self.operations * N::HISTORY_BYTES)
+        Ok(())
     }
 
     pub fn so_far(&self) -> Wide {
@@ -51,16 +53,15 @@ impl<N: Value> Tally<N> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::limits::{Cancel, Progress};
-    use crate::number::Traced;
+    use crate::number::{Goal, Trace, Traced};
 
     #[test]
     fn history_stays_bounded_and_shares_stay_right() {
-        let memory = (MOST_OPERATIONS * Traced::<false>::HISTORY_BYTES) as u64;
-        let limits = Limits::new(None, Some(memory), Cancel::default(), Progress::default());
-        let inputs = [0, 1].map(|input| Traced::<false>::input(Wide::new(1.0, 0), input));
+        let limits = Limits::default().holding(100_000);
+        let trace = Trace::new(Goal::Shares, &limits);
+        let inputs = [0, 1].map(|input| Traced::input(Wide::new(1.0, 0), input, &trace));
         let mut tally = Tally::new(&limits).unwrap();
-        for term in 0..400 {
+        for term in 0..40_000 {
             tally.count_operations(1000);
             tally.add(&inputs[usize::from(term % 4 == 0)]).unwrap();
         }

@@ -117,6 +117,7 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn new(sentence: &Sentence, options: &'a Options, lifts: bool) -> Result<Self, Error> {
         options.validate()?;
+        options.refuse_samples_and_maxima("a sentence")?;
         sentence.check_sizes()?;
         if options.marginals
             || options.mpe
@@ -168,17 +169,13 @@ impl<'a> Run<'a> {
         let obstacle =
             match self.lifts.then(|| on_deep_stack(|| total::total(sentence, is_exact, limits))) {
                 Some(Ok(total::Total { count, method })) => {
-                    return Ok(Answer {
-                        satisfiable: !count.is_zero(),
+                    let task = if sentence.is_weighted() { Task::Wmc } else { Task::Mc };
+                    return Ok(Answer::new(
                         count,
-                        task: if sentence.is_weighted() { Task::Wmc } else { Task::Mc },
-                        engine: self.options.engine,
-                        method: format!("lifted to {method}"),
-                        width: 0,
-                        diagrams: None,
-                        marginals: None,
-                        mpe: None,
-                    });
+                        task,
+                        self.options.engine,
+                        format!("lifted to {method}"),
+                    ));
                 }
                 Some(Err(Halt::Stopped(stop))) => return Err(stop.into()),
                 Some(Err(Halt::Overflow)) => return Err(refusal(sentence, None, OVERFLOW)),

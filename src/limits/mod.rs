@@ -188,6 +188,12 @@ impl Limits {
         reservation.resize(bytes)?;
         Ok(reservation)
     }
+
+    /// Claims memory that is already in use, even past the budget.
+    pub fn overdraw(&self, bytes: usize) -> Reservation {
+        self.reserved.fetch_add(bytes, Relaxed);
+        Reservation { bytes, memory: self.memory, reserved: Arc::clone(&self.reserved) }
+    }
 }
 
 /// A claim on the memory budget, given back on drop.
@@ -215,6 +221,11 @@ impl Reservation {
         self.resize_within(bytes, self.memory)
     }
 
+    /// Gives it all back, which works also while the budget is overdrawn.
+    pub fn release(&mut self) {
+        self.reserved.fetch_sub(std::mem::take(&mut self.bytes), Relaxed);
+    }
+
     fn resize_within(&mut self, bytes: usize, budget: usize) -> Result<(), Stop> {
         let swap = |total: usize| {
             let total = (total - self.bytes).checked_add(bytes)?;
@@ -229,7 +240,7 @@ impl Reservation {
 
 impl Drop for Reservation {
     fn drop(&mut self) {
-        self.reserved.fetch_sub(self.bytes, Relaxed);
+        self.release();
     }
 }
 

@@ -9,7 +9,7 @@ use super::encode::bits_for;
 use super::infer::{Explanation, Inference, Query, Question, offsets};
 use super::model::{Entry, Network, Node};
 use super::restrict::Slice;
-use crate::count::{Mpe, Options, count_observing};
+use crate::count::{Answer, Mpe, Options, count, count_observing};
 use crate::error::Error;
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::Weight;
@@ -25,34 +25,45 @@ pub(super) fn infer(
     let scopes: Vec<Vec<Node>> = match query {
         Query::Marginals => network.nodes().map(|node| vec![node]).collect(),
         Query::Joint => vec![over.clone()],
-        Query::Probability | Query::Mpe => Vec::new(),
+        Query::Probability | Query::Mpe | Query::Map => Vec::new(),
     };
     let observed = coded.add_tables(&restricted.tables, &scopes)?;
-    let options = Options {
+    let options = |mpe: bool| Options {
         marginals: false,
-        mpe: *query == Query::Mpe,
+        mpe,
         timeout: limits.time_left(),
         memory: Some(limits.available() as u64),
         ..options.clone()
     };
-    let (answer, shares) = count_observing(&coded.problem, &options, &observed)?;
+    let (answer, shares) =
+        count_observing(&coded.problem, &options(*query == Query::Mpe), &observed)?;
     let mut shares: Vec<Vec<f64>> =
         scopes.iter().zip(shares).map(|(scope, shares)| coded.unpadded(scope, &shares)).collect();
     let explain = |mpe: Mpe| Explanation {
         states: network.nodes().map(|node| coded.state_in(&mpe.literals, node)).collect(),
         probability: mpe.weight,
     };
+    let mut explanation = answer.mpe.and_then(Result::ok).map(explain);
+    let (mut width, mut method) = (answer.width, answer.method);
+    if *query == Query::Map && !answer.count.is_zero() {
+        let best = coded.maximised(over, options(false))?;
+        let states =
+            |literals: Vec<i32>| over.iter().map(|&node| coded.state_in(&literals, node)).collect();
+        let states = best.maximizer.and_then(Result::ok).map(states);
+        explanation = states.map(|states| Explanation { states, probability: best.count });
+        (width, method) = (best.width, best.method);
+    }
     Ok(Inference {
         joint: shares
             .pop_if(|_| *query == Query::Joint)
             .map(|shares| question.spread(over, shares)),
         marginals: (*query == Query::Marginals && !answer.count.is_zero())
             .then(|| question.marginals(shares)),
-        explanation: answer.mpe.and_then(Result::ok).map(explain),
+        explanation,
         probability: answer.count,
         bits: coded.problem.variables(),
-        width: answer.width,
-        method: answer.method,
+        width,
+        method,
     })
 }
 
@@ -146,8 +157,20 @@ impl<'a> Coded<'a> {
         offsets(codes).into_iter().map(|offset| shares[offset]).collect()
     }
 
-    fn state_in(&self, model: &[i32], node: Node) -> usize {
-        let bits = model[self.bits[node.index()].clone()].iter();
-        self.states[node.index()][bits.rfold(0, |code, &bit| 2 * code + usize::from(bit > 0))]
+    fn maximised(&mut self, over: &[Node], options: Options) -> Result<Answer, Error> {
+        let bits = over.iter().flat_map(|node| self.bits[node.index()].clone());
+        self.problem.show(&Vec::from_iter(bits.map(|bit| Var::new(bit).number())))?;
+        count(&self.problem, &Options { maximize: true, ..options })
+    }
+
+    /// `literals` are in order, and have the variable's bits.
+    fn state_in(&self, literals: &[i32], node: Node) -> usize {
+        let bits = &self.bits[node.index()];
+        let first =
+            literals.partition_point(|literal| literal.unsigned_abs() as usize <= bits.start);
+        let code = literals[first..][..bits.len()]
+            .iter()
+            .rfold(0, |code, &bit| 2 * code + usize::from(bit > 0));
+        self.states[node.index()][code]
     }
 }

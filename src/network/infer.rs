@@ -24,6 +24,9 @@ pub enum Query {
     Mpe,
     /// Also the joint distribution of some variables, given the evidence. See [`infer_over`].
     Joint,
+    /// Also the most probable states of some variables, given the evidence and with the others summed out:
+    /// marginal MAP. See [`infer_over`].
+    Map,
 }
 
 /// The result of [`infer`].
@@ -39,7 +42,7 @@ pub struct Inference {
     /// The probability of each joint state given the evidence, with the last variable changing
     /// fastest. It is there if it was asked for and the evidence is possible.
     pub joint: Option<Vec<f64>>,
-    /// A most probable explanation, if it was asked for and the evidence is possible.
+    /// The answer to [`Query::Mpe`] or [`Query::Map`], if it was asked for and the evidence is possible.
     pub explanation: Option<Explanation>,
     /// The number of bits that code the possible states of the variables that were summed over.
     pub bits: u32,
@@ -53,9 +56,9 @@ pub struct Inference {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Explanation {
-    /// By variable, its state.
+    /// By variable, its state. For [`Query::Map`] they are those of the query's variables, in its order.
     pub states: Vec<usize>,
-    /// The product of the tables at those states.
+    /// The probability of those states and the evidence together.
     pub probability: Count,
 }
 
@@ -67,7 +70,7 @@ pub fn infer(network: &Network, query: Query, options: &Options) -> Result<Infer
     infer_over(network, query, &[], options)
 }
 
-/// Like [`infer`], for [`Query::Joint`], which is about the variables of these names.
+/// Like [`infer`], for [`Query::Joint`] and [`Query::Map`], which are about the variables of these names.
 pub fn infer_over(
     network: &Network,
     query: Query,
@@ -78,9 +81,10 @@ pub fn infer_over(
         return Err(Error::Options("a network takes evidence, not assumptions or a plan".into()));
     }
     options.validate()?;
+    options.refuse_samples_and_maxima("a network")?;
     let (over, limits) = (subject(network, query, over)?, options.limits());
     limits.progress.begin("encoding");
-    let sums_barren = matches!(query, Query::Probability | Query::Joint);
+    let sums_barren = matches!(query, Query::Probability | Query::Joint | Query::Map);
     let restricted = restrict(network, sums_barren.then_some(&over), &limits)?;
     let question = Question { network, restricted, query, over };
     if let Some(whole) = Whole::plan(&question, options, &limits)? {
@@ -97,18 +101,19 @@ pub fn infer_over(
 
 /// The variables that a query is about.
 fn subject(network: &Network, query: Query, names: &[&str]) -> Result<Vec<Node>, Error> {
-    if names.is_empty() == (query == Query::Joint) {
+    if names.is_empty() == matches!(query, Query::Joint | Query::Map) {
         return Err(Error::Options(
-            "a joint posterior is over some variables, and no other query is".into(),
+            "a joint posterior and a MAP are over some variables, and no other query is".into(),
         ));
     }
     let (mut over, mut states) = (Vec::new(), 1_usize);
+    let mut is_taken = vec![false; network.variables().len()];
     for name in names {
         let node = network.node(name)?;
         states = states.saturating_mul(network.variable(node).states());
-        if over.contains(&node) {
+        if std::mem::replace(&mut is_taken[node.index()], true) {
             return Err(Error::Options(format!("the query is over {} twice", quoted(name))));
-        } else if states > MAX_JOINT {
+        } else if query == Query::Joint && states > MAX_JOINT {
             return Err(Error::Options(
                 "the variables have more joint states than the limit of 2^24".into(),
             ));

@@ -29,6 +29,7 @@ type Cube = Vec<Lit>;
 /// Replaces parameter variables by weighted cubes wherever that is proved to keep the count. Of the
 /// options, only the limits apply.
 pub fn remove_parameters(problem: &Problem, options: &Options) -> Result<Transformed, Error> {
+    problem.require_real("a formula without parameter variables")?;
     let limits = options.limits();
     let shape = problem.shape();
     let _memory = limits.reserve(24 * shape.size() + 16 * shape.variable_count())?;

@@ -108,6 +108,10 @@ impl Joint {
         chosen.fold(Weight::ZERO, |sum, (_, weight)| &sum + weight)
     }
 
+    pub fn assignments(&self) -> impl Iterator<Item = &[usize]> {
+        self.0.iter().map(|(states, _)| &states[..])
+    }
+
     pub fn total(&self) -> Weight {
         self.sum_where(|_| true)
     }

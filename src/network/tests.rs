@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use approx::assert_abs_diff_eq;
 use rand::seq::IndexedRandom;
 
@@ -81,6 +83,33 @@ fn joint_posteriors_agree_with_direct_summation() {
         }
         let total: Option<f64> = inference.joint.map(|shares| shares.iter().sum());
         assert_abs_diff_eq!(total.unwrap_or(1.0), 1.0, epsilon = 1e-9);
+    }
+}
+
+#[test]
+fn most_probable_states_agree_with_direct_summation() {
+    for seed in 1200..1700 {
+        let (network, rng) = (with_likelihoods(seed), &mut rng(!seed));
+        let all: Vec<usize> = (0..network.variables.len()).collect();
+        let over: Vec<usize> = all.sample(rng, 1 + seed as usize % 3).copied().collect();
+        let names: Vec<&str> = over.iter().map(|&own| network.variables[own].name()).collect();
+        let options = Options { exact: seed % 5 == 0, ..options(seed / 3) };
+        let inference = infer_over(&network, Query::Map, &names, &options).unwrap();
+        let joint = Joint::of(&network);
+        assert_close(inference.probability.to_wide(), joint.total().to_wide(), seed);
+        assert_eq!(inference.explanation.is_none(), joint.total() == Weight::ZERO, "seed {seed}");
+        let Some(Explanation { states, probability }) = inference.explanation else { continue };
+        let sum_at = |wanted: &[usize]| {
+            joint.sum_where(|states| {
+                over.iter().zip(wanted).all(|(&own, &state)| states[own] == state)
+            })
+        };
+        let of_query = |states: &[usize]| Vec::from_iter(over.iter().map(|&own| states[own]));
+        let queried = BTreeSet::from_iter(joint.assignments().map(of_query));
+        let best = queried.iter().map(|states| sum_at(states)).max().unwrap();
+        assert_close(sum_at(&states).to_wide(), best.to_wide(), seed);
+        assert_close(probability.to_wide(), best.to_wide(), seed);
+        assert_eq!(probability.exact(), options.exact.then_some(&best), "seed {seed}");
     }
 }
 

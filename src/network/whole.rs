@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::eliminate::{Elimination, Order, Planner, Unfit};
+use super::eliminate::{Elimination, Last, Order, Planner, Unfit};
 use super::encode::bits_for;
 use super::infer::{Explanation, Inference, Query, Question};
 use super::model::Entry;
@@ -57,7 +57,8 @@ impl<'a> Whole<'a> {
             .iter()
             .map(|slice| slice.scope.iter().map(|node| node.index()).collect());
         let last: Vec<usize> = over.iter().map(|node| node.index()).collect();
-        let mut planner = Planner::new(&states, scopes, &last, options.seed, limits)?;
+        let last = if query == Query::Map { Last::Eliminated(&last) } else { Last::Kept(&last) };
+        let mut planner = Planner::new(&states, scopes, last, options.seed, limits)?;
         let is_sparse = is_sparse(restricted);
         let deserves = |order: &Order| {
             let most =
@@ -96,7 +97,7 @@ impl<'a> Whole<'a> {
         let Question { network, restricted, query, over } = question;
         let limits = &limits.part(1.0 / passes(*query));
         let elimination = Elimination::new(network, &restricted.tables, states, order, limits)?;
-        let pass = elimination.forward::<false>(*query == Query::Marginals)?;
+        let pass = elimination.forward(0, *query == Query::Marginals)?;
         let mut inference = Inference {
             probability: Count::from_rounded(pass.total),
             marginals: None,
@@ -114,8 +115,17 @@ impl<'a> Whole<'a> {
                 inference.marginals = Some(question.marginals(elimination.marginals(pass)?))
             }
             Query::Mpe => {
+                let pass = elimination.forward(states.len(), true)?;
                 inference.explanation =
-                    Some(self.explain(&elimination.heaviest(&elimination.forward::<true>(true)?)))
+                    Some(self.explain(&elimination.heaviest(&pass, states.len())))
+            }
+            Query::Map => {
+                let pass = elimination.forward(over.len(), true)?;
+                let places = elimination.heaviest(&pass, over.len());
+                let states =
+                    over.iter().map(|node| restricted.states[node.index()][places[node.index()]]);
+                let probability = Count::from_rounded(pass.total);
+                inference.explanation = Some(Explanation { states: states.collect(), probability });
             }
         }
         Ok(inference)
@@ -142,7 +152,7 @@ impl<'a> Whole<'a> {
 fn passes(query: Query) -> f64 {
     match query {
         Query::Probability | Query::Joint => 1.0,
-        Query::Mpe => 2.0,
+        Query::Mpe | Query::Map => 2.0,
         Query::Marginals => 3.0,
     }
 }

@@ -1,12 +1,15 @@
 //! Exact maxima of products, for the choices that doubles are too coarse to make.
 
-use super::{Int, Traced, Value, Wide};
+use std::sync::Arc;
 
-/// An integer that is not negative, and the inputs whose product it is. A sum is its larger term.
+use super::{Int, Trace, Traced, Value, Wide};
+
+/// An integer that is not negative, and the inputs whose product it is. As in [`Traced`], a sum
+/// that an input has a part in is its larger term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Heaviest {
     weight: Int,
-    trace: Traced<true>,
+    trace: Traced,
 }
 
 impl Heaviest {
@@ -15,11 +18,11 @@ impl Heaviest {
     }
 
     /// A factor that [`shares`](Self::shares) reports at position `input`.
-    pub fn as_input(&self, input: usize) -> Self {
-        match self.is_zero() {
-            true => Self::zero(),
-            false => Self { weight: self.weight.clone(), trace: Traced::input(Wide::one(), input) },
+    pub fn as_input(&self, input: usize, trace: &Arc<Trace>) -> Self {
+        if self.is_zero() {
+            return Self::zero();
         }
+        Self { weight: self.weight.clone(), trace: Traced::input(Wide::one(), input, trace) }
     }
 
     /// By input: 1 if it is a factor of this value, and otherwise 0.
@@ -38,6 +41,9 @@ impl Value for Heaviest {
     }
 
     fn plus(&self, other: &Self) -> Self {
+        if !self.is_maximised() && !other.is_maximised() {
+            return Self::constant(&self.weight + &other.weight);
+        }
         if other.weight > self.weight { other } else { self }.clone()
     }
 
@@ -52,7 +58,11 @@ impl Value for Heaviest {
         self.weight.is_zero()
     }
 
+    fn is_maximised(&self) -> bool {
+        self.trace.is_traced()
+    }
+
     fn heap_bytes(&self) -> usize {
-        self.weight.heap_bytes() + self.trace.heap_bytes()
+        self.weight.heap_bytes()
     }
 }

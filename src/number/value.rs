@@ -13,12 +13,12 @@ pub(crate) type Int = dashu_int::IBig;
 /// An element of a commutative semiring.
 ///
 /// There is no subtraction or division, and one plus one need not be two: when looking for a
-/// heaviest model, `plus` is a maximum. Code that keeps to this trait serves every task.
+/// heaviest model, `plus` may be a maximum. Code that keeps to this trait serves every task.
 ///
 /// `==` and `Hash` say whether one value can stand for the other in an engine.
 pub(crate) trait Value: Clone + Debug + Eq + Hash + Send + Sync + 'static {
-    /// The bytes that a sum or product keeps alive for as long as anything made from it lives.
-    const HISTORY_BYTES: usize = 0;
+    /// Whether a sum or product keeps its operands alive, until it is [`compacted`](Self::compacted).
+    const HAS_HISTORY: bool = false;
 
     fn zero() -> Self;
     fn one() -> Self;
@@ -42,6 +42,11 @@ pub(crate) trait Value: Clone + Debug + Eq + Hash + Send + Sync + 'static {
     /// Whether the two are equal as exact numbers, however they were rounded. Simplifiers ask this.
     fn same(&self, other: &Self) -> bool {
         self == other
+    }
+
+    /// Whether a sum with this term is a maximum. Where only some are, those sums must come last.
+    fn is_maximised(&self) -> bool {
+        false
     }
 
     /// The value as a lower bound needs it, or zero for a type that makes none.

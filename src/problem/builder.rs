@@ -10,7 +10,7 @@ use crate::number::Weight;
 
 pub(crate) const MAX_VARIABLES: u32 = 50_000_000;
 
-/// The four tasks of the Model Counting Competition.
+/// The tasks of the Model Counting Competition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Task {
@@ -22,17 +22,19 @@ pub enum Task {
     Pmc,
     /// Sum the weights of those assignments.
     Pwmc,
+    /// Sum complex weights, with or without a projection.
+    AmcComplex,
 }
 
 impl Task {
     /// Whether weights count.
     pub fn is_weighted(self) -> bool {
-        matches!(self, Self::Wmc | Self::Pwmc)
+        matches!(self, Self::Wmc | Self::Pwmc | Self::AmcComplex)
     }
 
     /// Whether some variables may be hidden.
     pub fn is_projected(self) -> bool {
-        matches!(self, Self::Pmc | Self::Pwmc)
+        matches!(self, Self::Pmc | Self::Pwmc | Self::AmcComplex)
     }
 }
 
@@ -43,6 +45,7 @@ impl fmt::Display for Task {
             Self::Wmc => "wmc",
             Self::Pmc => "pmc",
             Self::Pwmc => "pwmc",
+            Self::AmcComplex => "amc-complex",
         })
     }
 }
@@ -55,8 +58,10 @@ impl fmt::Display for Task {
 pub struct Problem {
     /// In the order given, with none dropped, because plans name them by position.
     pub(crate) factors: Factors<Weight>,
-    /// The weights of false and of true. Those of hidden variables are ignored.
+    /// The weights of false and of true. Those of hidden variables count only in a maximum.
     pub(crate) weights: BTreeMap<Var, [Weight; 2]>,
+    /// The imaginary parts of some of those. Nothing unless the task is complex.
+    pub(crate) imaginary: Option<BTreeMap<Var, [Weight; 2]>>,
     /// For variables that `weights` lacks.
     pub(crate) default_weights: [Weight; 2],
     pub(crate) multiplier: Weight,
@@ -75,6 +80,7 @@ impl Problem {
         Ok(Self {
             factors: Factors::new(variables as usize),
             weights: BTreeMap::new(),
+            imaginary: None,
             default_weights: [Weight::ONE, Weight::ONE],
             multiplier: Weight::ONE,
             weighted: false,
@@ -95,6 +101,7 @@ impl Problem {
     /// The task that the weights and shown variables so far imply.
     pub fn task(&self) -> Task {
         match (self.projected, self.weighted) {
+            _ if self.is_complex() => Task::AmcComplex,
             (false, false) => Task::Mc,
             (false, true) => Task::Wmc,
             (true, false) => Task::Pmc,
@@ -154,8 +161,24 @@ impl Problem {
         positive: Weight,
         negative: Weight,
     ) -> Result<(), Error> {
-        self.weights.insert(self.var(variable)?, [negative, positive]);
+        let var = self.var(variable)?;
+        self.weights.insert(var, [negative, positive]);
+        self.imaginary.iter_mut().for_each(|parts| _ = parts.remove(&var));
         self.weighted = true;
+        Ok(())
+    }
+
+    /// Sets the weights of a variable's two literals, each as its real and its imaginary part.
+    pub fn set_complex_weights(
+        &mut self,
+        variable: u32,
+        positive: [Weight; 2],
+        negative: [Weight; 2],
+    ) -> Result<(), Error> {
+        let (var, [high, high_imaginary], [low, low_imaginary]) =
+            (self.var(variable)?, positive, negative);
+        self.set_weights(variable, high, low)?;
+        self.imaginary.get_or_insert_default().insert(var, [low_imaginary, high_imaginary]);
         Ok(())
     }
 
@@ -166,7 +189,8 @@ impl Problem {
     }
 
     /// Projects onto these variables and those of earlier calls. All others are hidden: their
-    /// weights are ignored, and a cube or table that mentions one may hold only 0 and 1.
+    /// weights are ignored, and a cube or table that mentions one may hold only 0 and 1. Under
+    /// [`Options::maximize`](crate::Options::maximize) they are summed over, with any weights.
     pub fn show(&mut self, variables: &[u32]) -> Result<(), Error> {
         let shown = variables.iter().map(|&variable| self.var(variable));
         let shown = shown.collect::<Result<Vec<Var>, Error>>()?;
@@ -182,6 +206,31 @@ impl Problem {
 
     pub(crate) fn shape(&self) -> &Shape {
         &self.factors.shape
+    }
+
+    pub(crate) fn is_complex(&self) -> bool {
+        self.imaginary.is_some()
+    }
+
+    /// The variables with a weight that is not real, and the imaginary parts of false and of true.
+    pub(crate) fn imaginary_parts(&self) -> impl Iterator<Item = (Var, &[Weight; 2])> {
+        let parts = self.imaginary.iter().flatten().map(|(&var, parts)| (var, parts));
+        parts.filter(|(_, parts)| **parts != [Weight::ZERO; 2])
+    }
+
+    pub(crate) fn has_imaginary_parts(&self) -> bool {
+        self.imaginary_parts().next().is_some()
+    }
+
+    pub(crate) fn require_real(&self, subject: &str) -> Result<(), Error> {
+        match self.has_imaginary_parts() {
+            true => Err(Error::Invalid(format!("{subject} cannot have complex weights"))),
+            false => Ok(()),
+        }
+    }
+
+    pub(crate) fn shown(&self) -> impl Iterator<Item = Var> + Clone {
+        self.shape().variables().filter(|&var| !self.shape().is_hidden(var))
     }
 
     /// The weights of false and of true.

@@ -45,6 +45,13 @@ impl<N: Value> Formula<N> {
         Var::new(self.weights.len() - 1)
     }
 
+    /// Whether some shown variable has the same weight either way, so that a definition could replace it.
+    pub fn has_equal_weights(&self) -> bool {
+        let mut shown =
+            self.weights.iter().zip(&self.shape().hidden).filter(|&(_, &hidden)| !hidden);
+        shown.any(|([low, high], _)| low.same(high))
+    }
+
     /// What `var` multiplies the count by if nothing depends on it.
     pub fn free_weight(&self, var: Var) -> N {
         let [low, high] = &self.weights[var.index()];
@@ -53,6 +60,11 @@ impl<N: Value> Formula<N> {
 }
 
 impl<N> Formula<N> {
+    /// The weights, the factors' values and the multiplier.
+    pub fn numbers(&self) -> impl Iterator<Item = &N> {
+        self.weights.as_flattened().iter().chain(self.factors.values()).chain([&self.multiplier])
+    }
+
     pub fn map_ref<M>(&self, convert: impl Fn(&N) -> M) -> Formula<M> {
         Formula {
             factors: self.factors.map_ref(&convert),

@@ -112,6 +112,7 @@ impl Grounded {
                 "a program takes evidence, not assumptions or a plan".into(),
             ));
         }
+        options.refuse_samples_and_maxima("a program")?;
         let limits = options.limits();
         let run = |assumed: Option<u32>, marginals: bool| {
             let assumptions = Vec::from_iter(assumed.map(|variable| variable as i32));

@@ -4,16 +4,21 @@ mod automata;
 mod chain;
 mod clausal;
 mod components;
+mod definitions;
 mod fate;
 mod groups;
+mod netlist;
 mod rounds;
 mod tabular;
 
-pub(crate) use clausal::gate_order;
-use clausal::{Allowance, Preprocessed};
+use clausal::Allowance;
+pub(crate) use clausal::{Preprocessed, gate_order};
 pub(crate) use components::components;
+pub(crate) use definitions::{Connective, Definition, Definitions};
+pub(crate) use fate::Fate;
+pub(crate) use netlist::Netlist;
 pub(crate) use rounds::{Gain, Source};
-pub(crate) use tabular::reduce;
+pub(crate) use tabular::{reduce, reduce_keeping};
 
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
@@ -67,16 +72,36 @@ pub(crate) fn simplify<N: Value>(
     if let Some(chained) = chain::if_narrower(&quick, cost, limits)? {
         return simplify(chained, effort, limits);
     }
+    let Some(allowance) = allowance(&formula, cost, effort) else {
+        return Ok(Simplified { formula: quick, source: None });
+    };
+    drop(quick);
+    rounds::first(formula, allowance, limits)
+}
+
+/// For the clause-level steps, unless a plan of this cost deserves none.
+fn allowance<N: Value>(formula: &Formula<N>, cost: f64, effort: Effort) -> Option<Allowance> {
     let deserved = if effort == Effort::Full { f64::INFINITY } else { cost * DESERVED_NANOS };
     let work = Work::from_nanos(deserved).min(rates::FIRST_ROUND.of(formula.shape().size()));
-    if work < rates::PASS.of(formula.shape().size() + formula.factors.values().len()) {
-        return Ok(Simplified { formula: quick, source: None });
-    }
-    drop(quick);
     // What sweeping shows of hidden variables decides most projected counts.
     let is_thorough = effort == Effort::Full || formula.shape().has_hidden();
     let first_model = if is_thorough { work } else { FIRST_MODEL };
-    rounds::first(formula, Allowance { first_model, ..work.into() }, limits)
+    (work >= rates::PASS.of(formula.shape().size() + formula.factors.values().len()))
+        .then_some(Allowance { first_model, ..work.into() })
+}
+
+/// Takes out the variables that others define, so that each model of the result stands for one of the
+/// formula. Nothing if the formula costs too little for that as `given`, in the numbers of its count.
+pub(crate) fn with_definitions<S: Value, N: Value>(
+    formula: Formula<S>,
+    given: &Formula<N>,
+    effort: Effort,
+    limits: &Limits,
+) -> Result<Option<Preprocessed<S>>, Stop> {
+    let cost = cost_of(&quickly(given, limits)?, limits)?;
+    let allowance =
+        allowance(given, cost, effort).map(|it| Allowance { keeps_definitions: true, ..it });
+    allowance.map(|allowance| clausal::preprocess(formula, allowance, limits)).transpose()
 }
 
 /// A simplified formula that has no new variables, and the old name of each.

@@ -7,6 +7,8 @@ pub mod dense {
     /// For each unit of a plan's cost: on doubles, and on `Wide` entries or big integers.
     pub const DOUBLES: f64 = 0.4;
     pub const NUMBERS: f64 = 20.0;
+    /// The same, on complex entries.
+    pub const COMPLEX: f64 = 60.0;
     /// What each prime's worth of digits adds to that.
     pub const DIGITS: f64 = 0.3;
 }

@@ -181,6 +181,16 @@ pub mod dpll {
     pub const FOLLOW_CLAUSE: Rate = Rate::new(4, 2);
 }
 
+/// The marginals of gates.
+pub mod signals {
+    use crate::work::Rate;
+
+    /// Ordering the inputs and listing the tasks of a sweep, by variable.
+    pub const SWEEP: Rate = Rate::new(10_000, 150);
+    /// Trying a task, by step on diagrams.
+    pub const TASK: Rate = Rate::new(100, 150);
+}
+
 /// The scheduler's guesses, which it makes before any work is counted.
 pub mod auto {
     use crate::work::{Rate, Work};
@@ -202,6 +212,8 @@ pub mod simplify {
     pub const PASS: Rate = Rate::new(0, 300);
     /// A plan that decides between two forms of a formula, by literal.
     pub const DECIDING_PLAN: Rate = Rate::new(10_000_000, 3000);
+    /// The most for finding a circuit's gates, by literal.
+    pub const BARREN: Rate = Rate::new(10_000_000, 2000);
     /// Building tables, by entry.
     pub const TABLE_ENTRIES: Rate = Rate::new(0, 40);
 }

@@ -6,6 +6,7 @@ mod count;
 mod faults;
 #[cfg(unix)]
 mod pages;
+mod queries;
 #[path = "../format/saved.rs"]
 mod saved;
 

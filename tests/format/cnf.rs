@@ -35,6 +35,32 @@ fn outcome(text: &str) -> (String, String) {
 }
 
 #[test]
+fn complex_weights_are_read_in_every_spelling() {
+    for weight in [
+        "weight 1 0.5-2i 0",
+        "weight 1 1/2-2i",
+        "weight 1 5e-1+-2e+0I 0",
+        "weight 1 0,5 − 2i 0",
+        "weight 1 0.5  + -2i 0",
+        "weight 1 (0.5-2j) 0",
+        "weight 1 0.5 -2 0",
+        "complex 1 0.5 -2 0",
+        "complex 1 0.5-2i 0",
+    ] {
+        for head in ["", "c t amc-complex / ", "c t amc-complex / c p show 1 0 / "] {
+            let instance =
+                parse(&format!("{head}p cnf 1 0 / c p {weight} / c p weight -1 1 0")).unwrap();
+            let answer = count(&instance.problem, &Options::default()).unwrap();
+            assert_eq!(
+                (answer.count.to_string(), answer.task),
+                ("1.5e0-2e0i".into(), Task::AmcComplex)
+            );
+            assert_eq!(instance.warnings, []);
+        }
+    }
+}
+
+#[test]
 fn clean_files_count_without_a_warning() {
     for (text, expected) in [
         ("p cnf 3 2 / +1 002 0 x−1\u{a0}3 / 0", "3"),
@@ -126,6 +152,13 @@ fn faulty_and_ambiguous_files_are_refused_at_their_line() {
         ("p cnf 1 0 / c p weight 1 0.3 0.7", "f:2:", "expected `c p weight"),
         ("p cnf 1 0 / c p weight 1 0.4;1.0 0", "f:2:", "`0.4;1.0` is a vector of weights"),
         ("p cnf 1 0 / w 1 (0.4,1.0)", "f:2:", "a vector of weights"),
+        ("p cnf 1 0 / c p weight 1 0.3 0.7 0", "f:2:", "that of -1 cannot be inferred"),
+        ("c t wmc / p cnf 1 0 / c p weight 1 1+2i 0", "f:3:", "--task amc-complex"),
+        ("p cnf 1 0 / c p weight 1 1+2+3i 0", "f:2:", "`2+3` is not a finite number"),
+        ("p cnf 1 0 / c p weight 1 1 2i 0", "f:2:", "expected `c p weight"),
+        ("p cnf 1 0 / c p weight 1 1+nani 0", "f:2:", "not a finite number"),
+        ("p cnf 1 0 / c p complex 1 0.5 0", "f:2:", "expected `c p complex"),
+        ("p cnf 1 0 / c p weight 1 2i 0 / c p weight 1 3i 0", "f:3:", "on line 2"),
         ("p cnf 1 0 / c p weight 1 nan 0", "f:2:", "not a finite number"),
         ("p cnf 1 0 / w 1 -1 / w 1 0.5", "f:3:", "on line 2"),
         ("p cnf 1 0 / w 1 0.3 0", "f:2:", "--format mc2020"),

@@ -76,6 +76,42 @@ fn a_joint_posterior_is_nested_in_the_order_asked() {
 }
 
 #[test]
+fn a_map_is_the_largest_entry_of_the_joint_posterior() {
+    let asked = "infer commute.bif --given arrival=late --query";
+    let joint = answer(&format!("{asked} joint --over traffic --over weather"), "");
+    let shares = joint["joint"]
+        .as_object()
+        .unwrap()
+        .values()
+        .flat_map(|row| row.as_object().unwrap().values());
+    let largest = shares.map(|share| share.as_f64().unwrap()).fold(0.0, f64::max);
+    for (over, input) in
+        [("--over traffic --over weather", ""), ("--over-file - --exact", "2\n2 0\n")]
+    {
+        let map = answer(&format!("{asked} map {over}"), input);
+        let [traffic, weather] =
+            ["traffic", "weather"].map(|name| map["assignment"][name].as_str().unwrap());
+        assert_eq!(map["assignment"].as_object().unwrap().len(), 2);
+        assert_eq!(joint["joint"][traffic][weather], largest);
+        assert_abs_diff_eq!(
+            map["log10"].as_f64().unwrap(),
+            (0.2755 * largest).log10(),
+            epsilon = 1e-12
+        );
+    }
+    for (query, cause) in [
+        ("2 0", "<stdin>:1: expected 2 variables, found 1"),
+        ("0", "<stdin>:1: the query has no variable"),
+        ("2\n1\n1", "<stdin>:3: variable 1 is in the query twice"),
+        ("1 4", "<stdin>:1: there is no variable 4"),
+        ("1 weather", "a whole number of a UAI query"),
+    ] {
+        let (code, _, err) = dpcount(&format!("{asked} map --over-file -"), query);
+        assert!(code == 1 && err.contains(cause), "{query}: {err}");
+    }
+}
+
+#[test]
 fn soft_evidence_is_one_more_factor() {
     let soft = answer("infer commute.bif --likelihood arrival=0,0,1/2 --exact", "");
     assert_eq!(soft["probability"], "551/4000");
@@ -85,7 +121,7 @@ fn soft_evidence_is_one_more_factor() {
         ("--likelihood strike=0,0 --query mar", 1, "the evidence is impossible"),
         ("--likelihood strike=a,b", 2, "not a finite number"),
         ("--query joint", 2, "--over"),
-        ("--over strike", 2, "no other query is"),
+        ("--over strike", 2, "no other query takes"),
         ("--query joint --over strike --over strike", 2, "over `strike` twice"),
         ("--query joint --over fog", 1, "there is no variable `fog`"),
     ] {

@@ -1,24 +1,18 @@
 //! A joint posterior in the network's own names.
 
-use dpcount::network::{Network, Variable};
+use dpcount::network::Variable;
 use serde::{Serialize, Serializer};
 
 use super::pair;
 use crate::cli::output::decimal;
 
 pub struct Joint<'a> {
-    over: Vec<&'a Variable>,
+    pub over: Vec<&'a Variable>,
     /// The last variable changes fastest.
-    shares: &'a [f64],
+    pub shares: &'a [f64],
 }
 
-impl<'a> Joint<'a> {
-    pub fn new(network: &'a Network, over: &[&str], shares: &'a [f64]) -> Self {
-        let named =
-            |name: &&str| network.variables().iter().find(|variable| variable.name() == *name);
-        Self { over: over.iter().filter_map(named).collect(), shares }
-    }
-
+impl Joint<'_> {
     pub fn lines(&self) -> impl Iterator<Item = String> {
         self.shares.iter().enumerate().map(|(place, &share)| {
             let (mut line, mut stride) = (String::from("joint"), self.shares.len());

@@ -5,10 +5,12 @@ mod joint;
 pub mod program;
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::path::PathBuf;
 
+use dpcount::format::network::read_query;
 use dpcount::format::program::is_program;
-use dpcount::network::{self, Inference, Network, Query};
+use dpcount::network::{self, Inference, Network, Query, Variable};
 use dpcount::{Count, Weight};
 use serde::{Serialize, Serializer};
 
@@ -27,6 +29,7 @@ const QUERIES: &[(&str, Query)] = &[
     ("mar", Query::Marginals),
     ("mpe", Query::Mpe),
     ("joint", Query::Joint),
+    ("map", Query::Map),
 ];
 
 /// Query a Bayesian or Markov network, or a ProbLog program
@@ -34,6 +37,7 @@ const QUERIES: &[(&str, Query)] = &[
 #[command(after_help = "\
 Examples:
   dpcount infer commute.bif --given arrival=late --query mar
+  dpcount infer commute.bif --given arrival=late --query map --over weather
   dpcount infer grid.uai.gz --evidence grid.uai.evid --json
   dpcount infer smokers.pl --given 'smokes(ann)=true'
 
@@ -41,12 +45,16 @@ Exit codes: 0 answered, 1 bad input, 2 bad flags, 3 out of time or memory, or in
 pub struct Arguments {
     /// A BIF, XMLBIF, XDSL, Hugin, Netica, UAI or ProbLog file, compressed or not; `-` is standard input
     network: PathBuf,
-    /// The probability of the evidence, all marginals, a most probable explanation, or a joint posterior
+    /// The probability of the evidence, all marginals, a most probable explanation, a joint posterior, or
+    /// the most probable states of some variables
     #[arg(long, value_parser = one_of(QUERIES), ignore_case = true, default_value = "pr")]
     query: Query,
-    /// A variable of --query joint; repeat the flag for more
-    #[arg(long, value_name = "NAME", required_if_eq("query", "joint"))]
+    /// A variable of --query joint or map; repeat the flag for more
+    #[arg(long, value_name = "NAME")]
     over: Vec<String>,
+    /// The same variables as a UAI query: how many, and each one's number from 0
+    #[arg(long, value_name = "FILE", conflicts_with = "over")]
+    over_file: Option<PathBuf>,
     /// Soft evidence: a weight for each of a variable's states; repeat the flag for more
     #[arg(long, value_name = "NAME=W1,W2,…", value_parser = likelihood)]
     likelihood: Vec<(String, Vec<Weight>)>,
@@ -70,12 +78,27 @@ fn likelihood(text: &str) -> Result<(String, Vec<Weight>), String> {
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let is_over_some = !arguments.over.is_empty() || arguments.over_file.is_some();
+    if is_over_some != matches!(arguments.query, Query::Joint | Query::Map) {
+        let fault = "--query joint and --query map need --over or --over-file, and no other query takes them";
+        return Err(Failure::Usage(fault.into()));
+    }
     let run = arguments.limits.start(Some(&arguments.output))?;
     let source = Source::read(&arguments.network)?;
     if is_program(&source.text, &source.name) {
         return program::answer(source, &arguments, &run);
     }
-    let Arguments { query, over, likelihood, reading, grounding, engine, output, .. } = arguments;
+    let Arguments {
+        query,
+        mut over,
+        over_file,
+        likelihood,
+        reading,
+        grounding,
+        engine,
+        output,
+        ..
+    } = arguments;
     grounding.refuse_for(&source)?;
     let (mut network, mut warnings) = reading.load(source)?;
     let has_evidence = !likelihood.is_empty()
@@ -83,6 +106,10 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     for (name, weights) in likelihood {
         let refused = |error| Failure::Input(format!("--likelihood {name}: {error}"));
         network.add_likelihood(&name, weights).map_err(refused)?;
+    }
+    if let Some(path) = over_file {
+        let Source { text, name } = Source::read(&path)?;
+        over = read_query(&text, &name, &network)?;
     }
     let loading = run.seconds();
 
@@ -181,8 +208,9 @@ impl<'a> Outcome<'a> {
             });
             Named(distributions.collect())
         });
+        let subject = subject(variables, over);
         let assignment = explanation.map(|best| {
-            let states = variables.iter().zip(&best.states);
+            let states = subject.iter().zip(&best.states);
             Named(
                 states
                     .map(|(variable, &state)| (variable.name().into(), variable.state_name(state)))
@@ -195,7 +223,7 @@ impl<'a> Outcome<'a> {
             exact: probability.exact().is_some(),
             evidence_probability: explanation.map(|_| inference.probability.to_string()),
             marginals,
-            joint: inference.joint.as_deref().map(|shares| Joint::new(network, over, shares)),
+            joint: inference.joint.as_deref().map(|shares| Joint { over: subject, shares }),
             assignment,
         }
     }
@@ -218,6 +246,15 @@ impl<'a> Outcome<'a> {
         }
         lines
     }
+}
+
+/// The variables of these names in their order, or all if there are none.
+fn subject<'a>(variables: &'a [Variable], names: &[&str]) -> Vec<&'a Variable> {
+    if names.is_empty() {
+        return variables.iter().collect();
+    }
+    let by_name: HashMap<&str, &Variable> = variables.iter().map(|it| (it.name(), it)).collect();
+    names.iter().map(|name| by_name[name]).collect()
 }
 
 /// `NAME=STATE` on one line, whatever the file put in a name.

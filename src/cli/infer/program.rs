@@ -91,11 +91,11 @@ struct Report<'a> {
 
 pub(super) fn answer(source: Source, arguments: &Arguments, run: &Run) -> Result<(), Failure> {
     let name = source.name.clone();
-    let Arguments { query, over, likelihood, .. } = arguments;
+    let Arguments { query, likelihood, .. } = arguments;
     if *query == Query::Mpe {
         return Err(Failure::Usage(format!("{name} is a program: --query mpe is for networks")));
-    } else if !over.is_empty() || !likelihood.is_empty() {
-        let flags = "--query joint, --over and --likelihood";
+    } else if matches!(query, Query::Joint | Query::Map) || !likelihood.is_empty() {
+        let flags = "--query joint, --query map and --likelihood";
         return Err(Failure::Usage(format!("{name} is a program: {flags} are for networks")));
     }
     let program = arguments.grounding.load(source, &arguments.reading)?;

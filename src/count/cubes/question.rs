@@ -9,7 +9,7 @@ use super::choose::Chooser;
 use super::record::{Event, Model, Number, Part, Record, Split};
 use super::tree::Open;
 use crate::count::lower::Lowered;
-use crate::count::{Options, Query, explain, total};
+use crate::count::{Options, Query, total};
 use crate::error::Error;
 use crate::limits::{Limits, Stop};
 use crate::number::Weight;
@@ -30,6 +30,8 @@ pub struct Question<'a> {
 impl<'a> Question<'a> {
     pub fn new(problem: &'a Problem, options: &'a Options) -> Result<Self, Error> {
         options.validate()?;
+        options.refuse_samples_and_maxima("a count in cubes")?;
+        problem.require_real("a count in cubes")?;
         let assumptions = problem.literals(&options.assumptions)?;
         let lowered = Lowered::new(problem, &assumptions)?;
         let is_signed = lowered.numbers().any(Weight::is_negative);
@@ -44,7 +46,7 @@ impl<'a> Question<'a> {
 
     /// The shown variables that have a place in [`Part::true_counts`].
     pub fn mentioned(&self) -> impl Iterator<Item = Var> {
-        explain::shown(self.lowered.problem).filter(|&var| self.lowered.variable(var).is_some())
+        self.lowered.problem.shown().filter(|&var| self.lowered.variable(var).is_some())
     }
 
     pub fn count(&self, cube: &[i32], limits: &Limits) -> Result<Part, Error> {

@@ -2,7 +2,7 @@
 
 use super::question::Question;
 use super::record::{Number, Part};
-use crate::count::{Answer, Mpe, Undefined, explain};
+use crate::count::{Answer, Mpe, Undefined};
 use crate::number::{Count, Sum, Value, Weight, Wide};
 use crate::problem::Var;
 
@@ -24,16 +24,14 @@ impl Question<'_> {
             false => heaviest(parts).ok_or(Undefined::ZeroTotal),
         });
         let rounds = problem.weighted && !options.exact;
+        let count = if rounds { Count::from_rounded(total.to_wide()) } else { total };
+        let count = count.complex_if(problem.is_complex());
         Answer {
-            count: if rounds { Count::from_rounded(total.to_wide()) } else { total },
             satisfiable: parts.iter().any(|part| part.satisfiable),
-            task: problem.task(),
-            engine: options.engine,
-            method: methods(parts),
             width: parts.iter().map(|part| part.width).max().unwrap_or(0),
-            diagrams: None,
             marginals,
             mpe,
+            ..Answer::new(count, problem.task(), options.engine, methods(parts))
         }
     }
 
@@ -56,7 +54,7 @@ impl Question<'_> {
     }
 
     fn marginals(&self, parts: &[&Part], total: &Count) -> Vec<(u32, f64)> {
-        let shown = || explain::shown(self.lowered.problem).map(Var::number);
+        let shown = || self.lowered.problem.shown().map(Var::number);
         let (mut sums, mut whole) = (vec![0.0; shown().count()], 0.0);
         for part in parts {
             let weight = part.count.0.to_wide().over(total.to_wide()).to_f64();
@@ -75,7 +73,7 @@ impl Question<'_> {
             }
             Err(_) => self.lowered.idle_marginal(),
         };
-        explain::shown(self.lowered.problem).map(|var| (var.number(), marginal(var))).collect()
+        self.lowered.problem.shown().map(|var| (var.number(), marginal(var))).collect()
     }
 }
 

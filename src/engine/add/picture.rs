@@ -31,6 +31,7 @@ const MEMORY: u64 = 1 << 28;
 /// # Ok::<(), dpcount::Error>(())
 /// ```
 pub fn draw_diagram(problem: &Problem, order: Option<Order>, seed: u64) -> Result<String, Error> {
+    problem.require_real("a drawing")?;
     let too_large = || {
         Error::Invalid(format!(
             "the diagram is too large to draw: the limit is {MOST_NODES} nodes, so try a smaller \

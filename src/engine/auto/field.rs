@@ -193,7 +193,7 @@ impl<N: Number> Field<N> {
         let held = if self.contenders.is_empty() { 0 } else { self.account.reserved() };
         if self.memory.resize(held).is_err() {
             self.contenders.retain(|contender| contender.pace.is_last_resort());
-            let _only_shrinks = self.memory.resize(0);
+            self.memory.release();
         }
         self.entry.take_if(|_| self.contenders.is_empty());
     }
@@ -226,7 +226,7 @@ impl<N: Number> Field<N> {
 
     pub fn call_off(&mut self) {
         (self.contenders, self.entry) = (Vec::new(), None);
-        let _only_shrinks = self.memory.resize(0);
+        self.memory.release();
     }
 }
 

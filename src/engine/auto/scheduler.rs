@@ -14,7 +14,7 @@ use super::forecast::{Forecast, Forecaster};
 use super::pace::Pace;
 use super::race::{Contenders, Entry, Race, Winner};
 use crate::engine::branch::{Brancher, CAPACITY};
-use crate::engine::dense::Resumable;
+use crate::engine::dense::{Resumable, mixed};
 use crate::engine::pausable::Setup;
 use crate::engine::{Method, Number, Report};
 use crate::limits::{Background, Limits, Stop, nanos_since, unless_memory};
@@ -253,7 +253,7 @@ impl<N: Number> Scheduler<'_, N> {
             self.contenders.guide(plan);
             if plan.width() <= REACH {
                 let tree = JoinTree::from_order(formula.shape(), &plan.order);
-                self.diagrams = unless_memory(N::mixed(formula, &tree, limits))?.flatten();
+                self.diagrams = unless_memory(mixed(formula, &tree, limits))?;
             }
         }
         limits.progress.begin("searching");

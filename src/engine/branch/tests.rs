@@ -6,7 +6,7 @@ use rand::seq::index::sample;
 use super::clausify::clausify;
 use super::*;
 use crate::limits::{Cancel, Progress};
-use crate::number::{Int, Value, Wide};
+use crate::number::{Goal, Int, Value, Wide};
 use crate::plan::{JoinTree, Planner};
 use crate::problem::{Factors, Kind, Var};
 use crate::simplify::{components, reduce};
@@ -81,8 +81,11 @@ fn small_formulas_agree_with_brute_force() {
             formula_of(&random_problem(seed, 12)).map_ref(|weight| weight.to_wide().abs());
         let expected = brute_force(&formula);
         assert_close(count(&formula, brancher), expected, seed);
-        with_shares +=
-            usize::from(assert_shares(&count(&with_inputs(&formula), brancher), &formula, seed));
+        with_shares += usize::from(assert_shares(
+            &count(&with_inputs(&formula, Goal::Shares), brancher),
+            &formula,
+            seed,
+        ));
     }
     assert!(with_shares >= 100, "{with_shares}");
 }

@@ -153,6 +153,13 @@ impl<N: Value> Cache<N> {
         Ok(self.reserved < held)
     }
 
+    /// Empties the cache and gives the memory back.
+    pub fn forget(&mut self) {
+        self.clear();
+        self.reserved = 0;
+        self.memory.release();
+    }
+
     /// A stop leaves the entries in disorder, and other threads may yet look at them.
     fn clear(&mut self) {
         self.slots = vec![Slot::default(); FEWEST_SLOTS];

@@ -61,6 +61,11 @@ impl<N: Value> SharedCache<N> {
             .try_fold(false, |has_shrunk, shard| Ok(locked(&shard.0).shrink(limits)? | has_shrunk))
     }
 
+    /// Like [`Cache::forget`].
+    pub fn forget(&self) {
+        self.shards.iter().for_each(|shard| locked(&shard.0).forget());
+    }
+
     #[inline]
     fn shard(&self, key: &[u64]) -> Option<MutexGuard<'_, Cache<N>>> {
         let Shard(shard) = match &self.shards[..] {

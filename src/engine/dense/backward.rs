@@ -1,111 +1,40 @@
-//! Dense counts that say where the count came from.
-//!
-//! The forward sweep runs on plain numbers and keeps its buckets. A backward sweep then finds the
-//! share of the result on each weight and factor value, and the whole sweep becomes one step of
-//! the trace.
+//! The backward sweep that finds the share of a count on each weight and factor value.
 
 use super::bucket::{Bucket, Eliminator, Workspace, entry_under};
 use super::buffer::Buffer;
-use super::forward::{Placement, sweep};
+use super::forward::Placement;
 use super::kernel::Step;
 use super::record::Record;
 use crate::limits::{Limits, Stop};
 use crate::number::{Traced, Value, Wide};
-use crate::plan::entries;
-use crate::problem::{Formula, Var};
+use crate::problem::Formula;
 
 /// Entries between two looks at the limits.
 const PIECE: usize = 1 << 16;
-/// The forward sweep's part of the time, for marginals and for a heaviest model.
-const FORWARD_SHARE: f64 = 0.25;
-const HEAVIEST_FORWARD_SHARE: f64 = 0.55;
 
-type Shares<const MAX: bool> = Vec<(Traced<MAX>, f64)>;
-
-/// Each unit of the order's cost makes `progress_rate` of the run's progress.
-pub fn count<const MAX: bool>(
-    traced: &Formula<Traced<MAX>>,
-    order: &[Var],
+/// The numbers of `traced`, each with its share of the count that `record` was made by.
+pub fn shares(
+    traced: &Formula<Traced>,
+    record: Record<'_>,
     workspace: &mut Workspace,
-    progress_rate: f64,
-    limits: &Limits,
-) -> Result<Traced<MAX>, Stop> {
-    let formula = traced.map_ref(Traced::value);
-    let mut eliminator = Eliminator::new(&formula, order.iter().copied(), limits);
-    eliminator.maximise = MAX;
-    let placement = Placement::new(&eliminator, order.len());
-    let mut record = Record::new(&eliminator, order.len());
-    let forward_share = if MAX { HEAVIEST_FORWARD_SHARE } else { FORWARD_SHARE };
-    let total = sweep(&eliminator, order, &placement, workspace, |bucket, workspace| {
-        advance(&bucket, progress_rate * forward_share, limits);
-        record.push(bucket, workspace)
-    })?;
-    if total.is_zero() {
-        return Ok(Traced::zero());
-    }
-    let mut backward = Backward {
-        traced,
-        eliminator: &eliminator,
-        placement: &placement,
-        progress_rate: progress_rate * (1.0 - forward_share),
-        shares: Vec::new(),
-    };
-    if MAX {
-        backward.follow_heaviest(record, workspace)?;
-    } else {
-        backward.distribute(record, workspace)?;
-    }
-    let mut shares = backward.shares;
-    shares.push((traced.multiplier.clone(), 1.0));
-    shares.extend(
-        placement
-            .factors(order.len())
-            .map(|factor| (traced.factors.get(factor).evaluate(|_| false), 1.0)),
-    );
-    Ok(Traced::from_shares(total, shares))
+) -> Result<Vec<(Traced, f64)>, Stop> {
+    let (eliminator, placement) = (record.eliminator, record.placement);
+    let constants = placement.factors(traced.weights.len());
+    let constants = constants.map(|factor| traced.factors.get(factor).evaluate(|_| false));
+    let shares = constants.chain([traced.multiplier.clone()]).map(|value| (value, 1.0)).collect();
+    let mut backward = Backward { traced, eliminator, placement, shares };
+    backward.distribute(record, workspace)?;
+    Ok(backward.shares)
 }
 
-fn advance(bucket: &Bucket<Wide>, rate: f64, limits: &Limits) {
-    if rate > 0.0 {
-        limits.progress.advance(rate * entries(bucket.scope.len() + 1));
-    }
-}
-
-struct Backward<'a, const MAX: bool> {
-    traced: &'a Formula<Traced<MAX>>,
+struct Backward<'a> {
+    traced: &'a Formula<Traced>,
     eliminator: &'a Eliminator<'a, Wide>,
     placement: &'a Placement,
-    progress_rate: f64,
-    shares: Shares<MAX>,
+    shares: Vec<(Traced, f64)>,
 }
 
-impl<const MAX: bool> Backward<'_, MAX> {
-    /// Gives each variable, from the last to the first, the value that won its maximum.
-    fn follow_heaviest(
-        &mut self,
-        mut record: Record<'_>,
-        workspace: &mut Workspace,
-    ) -> Result<(), Stop> {
-        let mut model = vec![false; self.traced.shape().variable_count()];
-        while let Some(bucket) = record.pop(workspace)? {
-            advance(&bucket, self.progress_rate, self.eliminator.limits);
-            let index = bucket
-                .scope
-                .iter()
-                .rfold(0, |index, var| 2 * index + usize::from(model[var.index()]));
-            let [low, high] = self.eliminator.products(&bucket, &bucket.masks(), index);
-            let value = high.exceeds(low);
-            model[bucket.var.index()] = value;
-            self.shares.push((self.traced.weight(bucket.var.literal(value)).clone(), 1.0));
-            let factors = self.placement.factors(self.eliminator.rank(bucket.var));
-            let values = factors
-                .map(|factor| self.traced.factors.get(factor).evaluate(|var| model[var.index()]));
-            self.shares.extend(values.map(|value| (value, 1.0)));
-            bucket.recycle(&mut workspace.pool);
-        }
-        Ok(())
-    }
-
+impl Backward<'_> {
     /// Hands each result's shares down to the tables that it was made from.
     fn distribute(
         &mut self,
@@ -117,7 +46,6 @@ impl<const MAX: bool> Backward<'_, MAX> {
         let mut waiting: Vec<Vec<Buffer>> =
             self.traced.weights.iter().map(|_| Vec::new()).collect();
         while let Some(mut bucket) = record.pop(workspace)? {
-            advance(&bucket, self.progress_rate, self.eliminator.limits);
             let place = self.eliminator.rank(bucket.var);
             let received =
                 bucket.scope.last().and_then(|&next| waiting[self.eliminator.rank(next)].pop());

@@ -9,6 +9,7 @@ use super::kernel::{Combine, Kernel, Operand, Step, pack};
 use super::mask::ZeroMask;
 use super::table::{DenseTable, Entries, Entry, Scale, Scope};
 use crate::limits::{Limits, Stop};
+use crate::plan::entries;
 use crate::problem::{Factor, Formula, Lit, Var};
 
 /// Entries in one piece of work for a thread, between two looks at the limits.
@@ -33,8 +34,8 @@ pub struct Eliminator<'a, N> {
     pub formula: &'a Formula<N>,
     /// By variable, its place in the order.
     rank: Vec<u32>,
-    /// Whether shown variables are maximised out rather than summed.
-    pub maximise: bool,
+    /// By variable, whether it is maximised out rather than summed. It may be empty.
+    pub maximised: Vec<bool>,
     pub limits: &'a Limits,
 }
 
@@ -58,12 +59,20 @@ impl<'a, N: Entry> Eliminator<'a, N> {
         for (place, var) in order.enumerate() {
             rank[var.index()] = place as u32;
         }
-        Self { formula, rank, maximise: false, limits }
+        Self { formula, rank, maximised: Vec::new(), limits }
     }
 
     #[inline]
     pub fn rank(&self, var: Var) -> usize {
         self.rank[var.index()] as usize
+    }
+
+    /// Notes the progress of a bucket, at `rate` for each entry.
+    #[inline]
+    pub fn advance(&self, bucket: &Bucket<N>, rate: f64) {
+        if rate > 0.0 {
+            self.limits.progress.advance(rate * entries(bucket.scope.len() + 1));
+        }
     }
 
     /// The variable of a factor that goes first.
@@ -173,7 +182,7 @@ impl<'a, N: Entry> Eliminator<'a, N> {
 
     /// A hidden variable's bucket is 0 or 1 everywhere, so the larger side is either side.
     fn maximises(&self, var: Var) -> bool {
-        self.maximise || self.formula.shape().is_hidden(var)
+        self.maximised.get(var.index()) == Some(&true) || self.formula.shape().is_hidden(var)
     }
 
     /// The variable's weights, the result's scale and how to combine, if doubles can do the step.

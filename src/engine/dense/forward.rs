@@ -32,18 +32,21 @@ impl Placement {
     }
 }
 
-/// The count, for an `order` of all the variables.
+/// The count, for an `order` of all the variables. Each unit of its cost makes `progress_rate` of the
+/// run's progress.
 pub fn count<N: Entry>(
     formula: &Formula<N>,
     order: &[Var],
     workspace: &mut Workspace,
+    progress_rate: f64,
     limits: &Limits,
 ) -> Result<N, Stop> {
     let eliminator = Eliminator::new(formula, order.iter().copied(), limits);
     let placement = Placement::new(&eliminator, order.len());
-    let recycle =
-        |bucket: Bucket<N>, workspace: &mut Workspace| bucket.recycle(&mut workspace.pool);
-    sweep(&eliminator, order, &placement, workspace, recycle)
+    sweep(&eliminator, order, &placement, workspace, |bucket, workspace| {
+        eliminator.advance(&bucket, progress_rate);
+        bucket.recycle(&mut workspace.pool)
+    })
 }
 
 /// The same, where each bucket goes to `retire` once it is spent.

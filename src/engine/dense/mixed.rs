@@ -83,7 +83,11 @@ impl<'a, N: Entry> Mixed<'a, N> {
             tables,
             diagrams,
             mixing,
-            rate: if N::EXACT { forecast::dense::NUMBERS } else { forecast::dense::DOUBLES },
+            rate: if N::EXACT || N::HAS_HISTORY {
+                forecast::dense::NUMBERS
+            } else {
+                forecast::dense::DOUBLES
+            },
             spent: 0.0,
             limits,
         })

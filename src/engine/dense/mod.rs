@@ -8,6 +8,7 @@ mod backward;
 mod bucket;
 mod buffer;
 mod doubles;
+mod follow;
 mod forward;
 mod kernel;
 mod mask;
@@ -16,6 +17,7 @@ mod record;
 mod table;
 #[cfg(test)]
 mod tests;
+mod traced;
 
 use std::cell::Cell;
 
@@ -30,7 +32,7 @@ pub(super) use table::{Entry, Scale};
 
 use super::executor::execute;
 use crate::limits::{Limits, Stop};
-use crate::number::Traced;
+use crate::number::{Traced, Wide};
 use crate::plan::JoinTree;
 use crate::problem::{Formula, Var};
 
@@ -68,16 +70,27 @@ pub(super) fn count_along<N: Entry>(
     order: &[Var],
     limits: &Limits,
 ) -> Result<N, Stop> {
-    with_workspace(|workspace| forward::count(formula, order, workspace, limits))
+    with_workspace(|workspace| forward::count(formula, order, workspace, 0.0, limits))
 }
 
-/// Like [`count_along`], with a backward pass.
-pub(super) fn differentiate_along<const MAX: bool>(
-    formula: &Formula<Traced<MAX>>,
+/// Like [`count_along`], with a way back.
+pub(super) fn trace_along(
+    formula: &Formula<Traced>,
     order: &[Var],
     limits: &Limits,
-) -> Result<Traced<MAX>, Stop> {
-    with_workspace(|workspace| backward::count(formula, order, workspace, 0.0, limits))
+) -> Result<Traced, Stop> {
+    with_workspace(|workspace| traced::count(formula, order, workspace, 0.0, limits))
+}
+
+/// Eliminates the variables in order, by a maximum or else a sum. Gives the result, and by variable the
+/// values that win the maxima.
+pub(super) fn maximise_along(
+    formula: &Formula<Wide>,
+    order: &[Var],
+    maximised: &[bool],
+    limits: &Limits,
+) -> Result<(Wide, Vec<bool>), Stop> {
+    with_workspace(|workspace| traced::maximise(formula, order, maximised, workspace, limits))
 }
 
 /// Makes large counts one after another in the same memory.
@@ -91,18 +104,18 @@ impl Sweeper {
         order: &[Var],
         limits: &Limits,
     ) -> Result<N, Stop> {
-        forward::count(formula, order, &mut self.0, limits)
+        forward::count(formula, order, &mut self.0, 0.0, limits)
     }
 
     /// Each unit of the order's cost makes `progress_rate` of the run's progress.
-    pub fn differentiate<const MAX: bool>(
+    pub fn trace(
         &mut self,
-        formula: &Formula<Traced<MAX>>,
+        formula: &Formula<Traced>,
         order: &[Var],
         progress_rate: f64,
         limits: &Limits,
-    ) -> Result<Traced<MAX>, Stop> {
-        backward::count(formula, order, &mut self.0, progress_rate, limits)
+    ) -> Result<Traced, Stop> {
+        traced::count(formula, order, &mut self.0, progress_rate, limits)
     }
 }
 

@@ -6,8 +6,10 @@
 use smallvec::SmallVec;
 
 use super::bucket::{Bucket, Eliminator, Workspace};
+use super::forward::{Placement, sweep};
 use crate::limits::Stop;
 use crate::number::Wide;
+use crate::problem::Var;
 
 /// A table with fewer variables is always kept.
 const SMALL: usize = 13;
@@ -23,19 +25,35 @@ struct Notes {
 }
 
 pub struct Record<'a> {
-    eliminator: &'a Eliminator<'a, Wide>,
+    pub eliminator: &'a Eliminator<'a, Wide>,
+    pub placement: &'a Placement,
     buckets: Vec<Bucket<Wide>>,
     notes: Vec<Notes>,
+    /// The progress that each unit of the order's cost makes on the way back.
+    progress_rate: f64,
 }
 
 impl<'a> Record<'a> {
-    pub fn new(eliminator: &'a Eliminator<'a, Wide>, buckets: usize) -> Self {
-        let notes = (0..buckets).map(|_| Notes::default()).collect();
-        Self { eliminator, buckets: Vec::with_capacity(buckets), notes }
+    /// The count and its record. Each unit of the order's cost makes `progress_rates` of the run's
+    /// progress, on the way there and on the way back.
+    pub fn of(
+        eliminator: &'a Eliminator<'a, Wide>,
+        order: &[Var],
+        placement: &'a Placement,
+        progress_rates: [f64; 2],
+        workspace: &mut Workspace,
+    ) -> Result<(Wide, Self), Stop> {
+        let notes = order.iter().map(|_| Notes::default()).collect();
+        let (buckets, progress_rate) = (Vec::with_capacity(order.len()), progress_rates[1]);
+        let mut record = Self { eliminator, placement, buckets, notes, progress_rate };
+        let count = sweep(eliminator, order, placement, workspace, |bucket, workspace| {
+            eliminator.advance(&bucket, progress_rates[0]);
+            record.push(bucket, workspace)
+        })?;
+        Ok((count, record))
     }
 
-    /// Takes the next bucket of the sweep.
-    pub fn push(&mut self, mut bucket: Bucket<Wide>, workspace: &mut Workspace) {
+    fn push(&mut self, mut bucket: Bucket<Wide>, workspace: &mut Workspace) {
         let (place, entries) = (self.buckets.len(), 1 << bucket.scope.len());
         let mut rebuilt = entries;
         for (slot, &(maker, dropped)) in self.notes[place].makers.iter().enumerate().rev() {
@@ -57,7 +75,7 @@ impl<'a> Record<'a> {
         if let Some(last) = self.buckets.len().checked_sub(1) {
             self.restore(last, workspace)?;
         }
-        Ok(self.buckets.pop())
+        Ok(self.buckets.pop().inspect(|bucket| self.eliminator.advance(bucket, self.progress_rate)))
     }
 
     /// The recursion is shallow: a stretch of dropped tables goes on only while they grow.

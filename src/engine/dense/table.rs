@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::buffer::{Buffer, Pool};
 use crate::limits::{Limits, Reservation, Stop};
-use crate::number::{Int, Value, Wide};
+use crate::number::{Gaussian, Int, Traced, Value, Wide};
 use crate::problem::Var;
 
 /// No table has more variables. One of this size would take two terabytes.
@@ -19,8 +19,14 @@ pub trait Entry: Value {
     const EXACT: bool;
     fn rounded(&self) -> Wide;
     fn from_double(value: f64, exponent: i64) -> Self;
-    /// The greater of two numbers that are not negative.
+    /// The greater of two numbers that are not negative. A type with no order meets only 0 and 1 here.
     fn larger(self, other: Self) -> Self;
+
+    /// Whether it is no more than a real number, so that a double may stand for it.
+    #[inline]
+    fn is_plain(&self) -> bool {
+        true
+    }
 }
 
 impl Entry for Wide {
@@ -56,6 +62,47 @@ impl Entry for Int {
 
     fn larger(self, other: Self) -> Self {
         self.max(other)
+    }
+}
+
+impl Entry for Gaussian {
+    const EXACT: bool = true;
+
+    fn rounded(&self) -> Wide {
+        self.to_wide()[0]
+    }
+
+    fn from_double(value: f64, exponent: i64) -> Self {
+        Self::real(Int::from_double(value, exponent))
+    }
+
+    fn larger(self, other: Self) -> Self {
+        self.either(&other)
+    }
+
+    fn is_plain(&self) -> bool {
+        self.as_integer().is_some()
+    }
+}
+
+/// For mixed runs, whose tables are small or have no history yet.
+impl Entry for Traced {
+    const EXACT: bool = false;
+
+    fn rounded(&self) -> Wide {
+        self.value()
+    }
+
+    fn from_double(value: f64, exponent: i64) -> Self {
+        Self::constant(Wide::new(value, exponent))
+    }
+
+    fn larger(self, other: Self) -> Self {
+        self.either(&other)
+    }
+
+    fn is_plain(&self) -> bool {
+        !self.is_traced()
     }
 }
 
@@ -103,6 +150,9 @@ impl Scale {
     /// Writes `values` as doubles, and says how. They are of use only if that scale suits `N`.
     #[inline]
     pub fn convert<N: Entry>(values: &[N], doubles: &mut [f64]) -> Self {
+        if !values.iter().all(N::is_plain) {
+            return Self { largest: f64::INFINITY, ..Self::ONE };
+        }
         let nonzero = values.iter().filter(|value| !N::EXACT && !value.is_zero());
         let exponent = nonzero.map(|value| value.rounded().exponent()).max().unwrap_or(0);
         let mut scale = Self { exponent, ..Self::ONE };

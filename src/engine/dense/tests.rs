@@ -8,7 +8,7 @@ use super::kernel::{Combine, Operand, Step};
 use super::mask::ZeroMask;
 use super::*;
 use crate::engine::Number;
-use crate::number::{Int, Value, Wide};
+use crate::number::{Goal, Int, Trace, Value, Wide};
 use crate::plan::Planner;
 use crate::testing::{assert_close, brute_force, random_formula, rng};
 
@@ -127,8 +127,9 @@ fn shares_of_wide_tables_are_counts_with_a_literal_held() {
         if total.is_zero() {
             continue;
         }
-        let mut traced = formula.map_ref(|&number| Traced::<false>::constant(number));
-        traced.weights[0][1] = Traced::input(formula.weights[0][1], 0);
+        let mut traced = formula.map_ref(|&number| Traced::constant(number));
+        traced.weights[0][1] =
+            Traced::input(formula.weights[0][1], 0, &Trace::new(Goal::Shares, &limits));
         let count = Traced::run(&traced, &tree, &limits).unwrap();
         assert_close(count.value(), total, seed);
         formula.weights[0][0] = Wide::ZERO;

@@ -118,9 +118,7 @@ impl<N: Value> Dpll<N> {
     fn start(prepared: Prepared<N>, limits: &Limits) -> Result<Self, Stop> {
         let layout = Layout::new(&prepared, limits)?;
         let Prepared { weights, constant, closures, .. } = prepared;
-        let mut effort = Effort::new(weights.len() / 2);
-        // The cache is what accounts for the memory of a history.
-        effort.always_caches = (N::HISTORY_BYTES > 0).then_some(true);
+        let effort = Effort::new(weights.len() / 2);
         let caches = Caches {
             plain: SharedCache::hasty(limits.available() / CACHE_PART, limits)?,
             renamed: SharedCache::new(limits.available() / RENAMED_PART, limits)?,
@@ -285,7 +283,7 @@ impl<N: Value> Dpll<N> {
     #[inline(always)]
     fn close(&mut self, limits: &Limits) -> Result<(), Stop> {
         let mut frame = self.frames.pop().expect("it was on top");
-        if N::HISTORY_BYTES > 0 && frame.history > MOST_HISTORY {
+        if N::HAS_HISTORY && frame.history > MOST_HISTORY {
             (frame.sum, frame.history) = (frame.sum.compacted(), 0);
         }
         let parent = top(&mut self.frames);

@@ -41,7 +41,8 @@ fn agrees_with_search_near_the_threshold() {
         let clauses = Vec::from_iter((0..235).map(|_| random_clause(0..60, 3, rng)));
         let formula = projected(&clauses, [0.0, 0.7, 0.8][seed as usize % 3], rng);
         let planner = Planner::new(formula.shape(), 0, &limits).unwrap();
-        let expected = search::count(&formula, planner.best(), &limits).unwrap();
+        let expected =
+            search::count(&formula, planner.best(), Default::default(), &limits).unwrap();
         assert_eq!(Seeded(seed).count(&formula), expected, "seed {seed}");
         satisfiable += usize::from(!expected.is_zero());
     }

@@ -23,9 +23,8 @@ pub struct Join<N> {
     kept: Scope,
     /// The shown variables that both inputs have, as index bits.
     common: u64,
-    /// How many of the outer entries have been paired, and how many pairs that made.
+    /// How many of the outer entries have been paired.
     next: usize,
-    pub pairs: usize,
     result: Sums<N>,
     /// By position in the result: the sum of the inner weights that lead there from the entry in hand.
     shares: Vec<Sum<N>>,
@@ -96,7 +95,6 @@ impl<N: Value> Join<N> {
             inner: lay_out(inner, others & !own).sorted_by(scope.stride(), common),
             common,
             next: 0,
-            pairs: 0,
             result: Sums { stride: kept.stride(), keys, sums, index },
             shares: Vec::new(),
             scope,
@@ -153,7 +151,6 @@ impl<N: Value> Join<N> {
                 shares.resize_with(result.sums.len(), Sum::new);
                 touched.extend(shares[position].is_empty().then_some(position));
                 shares[position].add(&inner.weights[at]);
-                self.pairs += 1;
             }
         }
         for position in touched.drain(..) {

@@ -35,10 +35,7 @@ pub struct Run<N> {
     pub width: usize,
     /// What a term has passed through in them.
     roundings: usize,
-    /// The pairs of the finished joins, and what their weights' histories take.
-    pairs: usize,
-    history: Reservation,
-    _memory: Reservation,
+    memory: Reservation,
 }
 
 impl<N: Value> Run<N> {
@@ -50,7 +47,7 @@ impl<N: Value> Run<N> {
         }
         agenda.reverse();
         Ok(Self {
-            _memory: limits.reserve(STEP_BYTES * schedule.steps.len())?,
+            memory: limits.reserve(STEP_BYTES * schedule.steps.len())?,
             messages: schedule.steps.iter().map(|_| None).collect(),
             schedule,
             agenda,
@@ -61,8 +58,6 @@ impl<N: Value> Run<N> {
             spent: 0.0,
             width: 0,
             roundings: 0,
-            pairs: 0,
-            history: limits.reserve(0)?,
         })
     }
 
@@ -98,9 +93,9 @@ impl<N: Value> Run<N> {
         let before = join.fraction_done();
         let is_done = join.advance(nanos)?;
         self.spent += join.nanos() * (if is_done { 1.0 } else { join.fraction_done() } - before);
-        self.history.resize((self.pairs + join.pairs) * N::HISTORY_BYTES)?;
+        // It fails if the weights' histories have overdrawn the budget.
+        self.memory.resize(STEP_BYTES * self.schedule.steps.len())?;
         if is_done {
-            self.pairs += join.pairs;
             self.messages[at] = Some(join.finish()?);
             self.agenda.pop();
         } else {

@@ -84,11 +84,12 @@ impl Chooser {
         self.decay();
         nodes.iter().for_each(|chunk| self.inside[chunk.word] = chunk.bits);
         let (mut best, mut best_score) = (None, f64::MIN);
+        let eligible = graph.outer_in(nodes).unwrap_or(&self.eligible);
         for chunk in graph.divide(nodes).0 {
             if self.word_ceilings[chunk.word] + self.highest_activity * self.scale <= best_score {
                 continue;
             }
-            for var in chunk.within(self.eligible[chunk.word]) {
+            for var in chunk.within(eligible[chunk.word]) {
                 self.work += rates::CANDIDATE;
                 let activity = self.activities[var] * self.scale;
                 if self.ceilings[var] + activity > best_score {

@@ -87,6 +87,11 @@ impl<N: Value> Counts<N> {
         Ok(self.own.shrink(limits)? || shared)
     }
 
+    pub fn forget(&mut self) {
+        self.shared.iter().for_each(|shared| shared.forget());
+        self.own.forget();
+    }
+
     /// Gives up a branch that began at `mark`, and whose other parts have been counted.
     pub fn give_up_branch(&mut self, mark: Mark) {
         self.doubt.get_or_insert(mark);

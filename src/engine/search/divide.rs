@@ -52,6 +52,7 @@ impl<N: Value> Divisible<N> for Search<N> {
     fn colleague(&self, limits: &Limits) -> Result<Self, Stop> {
         Ok(Self {
             memory: self.memory.duplicate()?,
+            low_memory: self.low_memory,
             _copy: Some(self.graph.memory.duplicate()?),
             graph: Arc::clone(&self.graph),
             solver: self.solver.clone(),

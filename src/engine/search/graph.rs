@@ -31,13 +31,19 @@ pub(super) struct Graph<N> {
     pub separable: Vec<u64>,
     /// By literal: whether its weight is other than one.
     pub weighted: Vec<bool>,
+    /// In a nested count, the variables that are maximised, as a bit set.
+    pub outer: Option<Vec<u64>>,
     /// It covers the solver and the splitter too.
     pub memory: Reservation,
 }
 
 impl<N: Value> Graph<N> {
     /// Also returns a solver that holds the hard clauses.
-    pub fn new(encoding: Encoding<N>, limits: &Limits) -> Result<(Self, Solver), Stop> {
+    pub fn new(
+        encoding: Encoding<N>,
+        is_nested: bool,
+        limits: &Limits,
+    ) -> Result<(Self, Solver), Stop> {
         let (variables, renamed) = renumber(encoding.variables, &encoding.clauses);
         let mut solver = Solver::new(variables.len());
         let (mut pairs, mut nodes) = (Vec::new(), Vec::new());
@@ -85,7 +91,9 @@ impl<N: Value> Graph<N> {
         let neighbours = sets_of(&Lists::grouping(alone.len(), edges));
         let binaries = pairs.iter().map(|(a, b)| (a.index(), b.index() as u32));
         let weights = variables.iter().flat_map(|variable| &variable.weights);
+        let is_outer = |var: usize| variables[var].weights.iter().any(N::is_maximised);
         let graph = Self {
+            outer: is_nested.then(|| mask(variables.len(), is_outer)),
             variable_words,
             neighbours,
             satisfied,
@@ -131,10 +139,20 @@ impl<N: Value> Graph<N> {
         self.binaries[literal.index()].iter().map(|&other| Lit::from_index(other as usize))
     }
 
+    /// The outer variables, if the set has one.
+    #[inline]
+    pub fn outer_in(&self, set: &[Chunk]) -> Option<&[u64]> {
+        let meets =
+            |outer: &&[u64]| self.divide(set).0.iter().any(|it| it.bits & outer[it.word] != 0);
+        self.outer.as_deref().filter(meets)
+    }
+
     /// The count of a component that is a single clause, on which branching would be quadratic.
     pub fn count_single_clause(&self, nodes: &[Chunk], solver: &Solver) -> Option<N> {
         let mut clauses = members(self.divide(nodes).1);
-        let node = clauses.next().filter(|_| clauses.next().is_none())?;
+        let node = clauses
+            .next()
+            .filter(|_| clauses.next().is_none() && self.outer_in(nodes).is_none())?;
         let is_open = |literal: &Lit| solver.is_open(literal.var());
         let literals = self.clause(node).iter().copied().filter(is_open);
         let mut partners = literals.clone().flat_map(|l| self.partners(l).chain(self.partners(!l)));

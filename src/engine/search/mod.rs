@@ -41,17 +41,22 @@ use crate::sat::{Outcome, Solver};
 use crate::work::rates::search as rates;
 use crate::work::{POLL, Work};
 
+/// Histories are cut short once they leave one part in this many of the memory that was free.
+const LOW_MEMORY_PART: usize = 4;
+
 /// How to search.
 pub(crate) struct Settings<N> {
     /// The most bytes for the cache. It never takes more than 3/4 of what the limits have left.
     pub cache_bytes: usize,
     /// A counter to offer small components to.
     pub hand_off: Option<HandOff<N>>,
+    /// Whether the variables whose weights are [maximised](Value::is_maximised) must go first.
+    pub is_nested: bool,
 }
 
 impl<N> Default for Settings<N> {
     fn default() -> Self {
-        Self { cache_bytes: usize::MAX, hand_off: None }
+        Self { cache_bytes: usize::MAX, hand_off: None, is_nested: false }
     }
 }
 
@@ -59,10 +64,11 @@ impl<N> Default for Settings<N> {
 pub(crate) fn count<N: Value>(
     formula: &Formula<N>,
     elimination: &Elimination,
+    settings: Settings<N>,
     limits: &Limits,
 ) -> Result<N, Stop> {
     with_helpers(limits, |limits| {
-        let search = Search::new(formula, elimination, Settings::default(), limits)?;
+        let search = Search::new(formula, elimination, settings, limits)?;
         finish(&team(search, limits), limits)
     })
 }
@@ -112,6 +118,8 @@ pub(crate) struct Search<N> {
     factors: Vec<N>,
     /// The memory of the stacks and the learnt clauses.
     memory: Reservation,
+    /// With fewer bytes free than this, it cuts the histories short.
+    low_memory: usize,
     /// That of a colleague's solver and splitter.
     _copy: Option<Reservation>,
 }
@@ -126,7 +134,7 @@ impl<N: Value> Search<N> {
         let places = layout::places(formula.shape(), elimination, limits)?;
         let mut encoding = Encoding::new(formula, &places, limits)?;
         let constant = N::product(std::mem::take(&mut encoding.constants));
-        let (graph, mut solver) = Graph::new(encoding, limits)?;
+        let (graph, mut solver) = Graph::new(encoding, settings.is_nested, limits)?;
         // Counting undoes parts of levels, which level 0 does not allow, so it starts on level 1.
         let dummy = solver.add_variable();
         let (splitter, whole) = Splitter::new(&graph);
@@ -144,6 +152,7 @@ impl<N: Value> Search<N> {
             parts: Vec::new(),
             factors: Vec::new(),
             memory: limits.reserve(0)?,
+            low_memory: limits.available() / LOW_MEMORY_PART,
             _copy: None,
         };
         search.push_frame(whole, None);
@@ -173,11 +182,26 @@ impl<N: Value> Search<N> {
     }
 
     fn poll(&mut self, limits: &Limits) -> Result<(), Stop> {
+        if N::HAS_HISTORY && limits.available() < self.low_memory {
+            self.cut_histories(limits)?;
+        }
         let bytes = self.splitter.height() * size_of::<Chunk>()
             + self.frames.len() * size_of::<Frame<N>>()
             + self.solver.bytes();
         make_way(&mut self.memory, bytes, || self.cache.shrink(limits))?;
         limits.check()
+    }
+
+    /// Evicting some counts frees next to nothing, since those made from them keep their histories.
+    fn cut_histories(&mut self, limits: &Limits) -> Result<(), Stop> {
+        self.cache.forget();
+        let closed = self.frames.iter_mut().flat_map(|frame| &mut frame.first);
+        for count in closed.chain(&mut self.factors) {
+            *count = std::mem::replace(count, N::zero()).compacted();
+            limits.check()?;
+        }
+        self.low_memory = limits.available() / LOW_MEMORY_PART;
+        Ok(())
     }
 
     fn top(&mut self) -> &mut Frame<N> {

@@ -23,7 +23,7 @@ fn count(formula: &Formula<Int>, settings: Settings<Int>) -> Int {
 }
 
 fn with_cache(cache_bytes: usize) -> Settings<Int> {
-    Settings { cache_bytes, hand_off: None }
+    Settings { cache_bytes, ..Settings::default() }
 }
 
 fn cnf(weights: Vec<[Int; 2]>, clauses: &[Vec<Lit>]) -> Formula<Int> {

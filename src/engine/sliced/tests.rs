@@ -5,7 +5,7 @@ use super::*;
 use crate::engine::branch::tests::mixed_formula;
 use crate::engine::{Number, dense};
 use crate::limits::{Cancel, Progress};
-use crate::number::{Int, Traced, Value};
+use crate::number::{Goal, Int, Traced, Value};
 use crate::plan::{JoinTree, Planner};
 use crate::problem::{Kind, Var};
 use crate::testing::{
@@ -153,7 +153,8 @@ fn conditioning_keeps_the_count_and_the_marginals() {
         assert_eq!(count.unwrap(), brute_force(&formula), "seed {seed}");
         let positive = formula.map_ref(|number| Wide::from_int(number).abs());
         let tree = JoinTree::from_order(formula.shape(), &plan.order);
-        let count = Traced::run_in_slices(&with_inputs(&positive), &tree, seed, &limits);
+        let count =
+            Traced::run_in_slices(&with_inputs(&positive, Goal::Shares), &tree, seed, &limits);
         conditioned += usize::from(assert_shares(&count.unwrap(), &positive, seed));
     }
     assert!(conditioned >= 50, "{conditioned}");
@@ -179,12 +180,12 @@ fn every_number_type_runs_in_less_memory_than_its_tables() {
         let positive = formula.map_ref(|number| Wide::from_int(number).abs());
         let [sliced, whole] = both(&positive);
         assert_close(sliced, whole, seed);
-        let [sliced, whole]: [Traced<false>; 2] = both(&with_inputs(&positive));
+        let [sliced, whole]: [Traced; 2] = both(&with_inputs(&positive, Goal::Shares));
         assert_close(sliced.value(), whole.value(), seed);
         for (left, right) in sliced.shares(54).into_iter().zip(whole.shares(54)) {
             assert!((left - right).abs() < 1e-9, "seed {seed}");
         }
-        let [sliced, whole]: [Traced<true>; 2] = both(&with_inputs(&positive));
+        let [sliced, whole]: [Traced; 2] = both(&with_inputs(&positive, Goal::Heaviest));
         assert_close(sliced.value(), whole.value(), seed);
     }
 }

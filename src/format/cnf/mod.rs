@@ -4,6 +4,7 @@
 //! settled at the end, because the line that decides the dialect or the task may stand anywhere.
 
 mod clauses;
+mod complex;
 mod dialect;
 mod header;
 mod notes;
@@ -35,6 +36,9 @@ pub struct ReadOptions {
     pub task: Option<Task>,
     /// Whether a missing or mismatched header is only a warning.
     pub lenient: bool,
+    /// Whether hidden variables keep their weights, for [`Options::maximize`](crate::Options::maximize).
+    /// Otherwise those are dropped, with a warning.
+    pub weighs_hidden: bool,
     /// Keep a clone to stop the reading.
     pub cancel: Cancel,
 }

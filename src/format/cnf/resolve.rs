@@ -1,6 +1,8 @@
 //! Turns what a file's lines state into one problem: settles the task and the dialect, holds the
 //! file to its header, and drops what the task does not use.
 
+use std::collections::BTreeMap;
+
 use super::dialect::Mark;
 use super::header::MAXSAT;
 use super::scan::Scan;
@@ -17,16 +19,25 @@ pub fn resolve(mut scan: Scan<'_>) -> Result<Instance, Error> {
     }
     let task = task(&scan);
     let dialect = scan.marks.dialect(scan.options.dialect, task.is_weighted(), &scan.notes)?;
+    if let Some(line) = scan.first_complex_line.filter(|_| matches!(task, Task::Wmc | Task::Pwmc)) {
+        let cause = format!(
+            "expected `c p weight LITERAL WEIGHT 0` with a real weight, because the task is {task}; \
+             for complex weights, pass --task amc-complex"
+        );
+        return Err(scan.notes.error(line, cause));
+    }
     drop_unused(&mut scan, task);
     check_clauses(&mut scan, dialect)?;
     declare_variables(&mut scan)?;
-    if task.is_projected() {
+    if task.is_projected() && (task != Task::AmcComplex || scan.first_show_line.is_some()) {
         project(&mut scan)?;
     }
     if task.is_weighted() {
         spread_weight_list(&mut scan, dialect)?;
         let stated = std::mem::take(&mut scan.weights);
-        weights::assign(stated, dialect, &mut scan.clauses.problem, &mut scan.notes)?;
+        let problem = &mut scan.clauses.problem;
+        problem.imaginary = (task == Task::AmcComplex).then(BTreeMap::new);
+        weights::assign(stated, dialect, scan.options.weighs_hidden, problem, &mut scan.notes)?;
     }
     multiply(&mut scan, task)?;
 
@@ -44,6 +55,7 @@ fn task(scan: &Scan<'_>) -> Task {
         || !matches!(scan.options.dialect, None | Some(Dialect::Competition | Dialect::Mc2020));
     let projected = scan.first_show_line.is_some() || header.is_some_and(|header| header.projected);
     let implied = match (projected, weighted) {
+        _ if scan.first_complex_line.is_some() => Task::AmcComplex,
         (false, false) => Task::Mc,
         (false, true) => Task::Wmc,
         (true, false) => Task::Pmc,
@@ -177,6 +189,7 @@ fn spread_weight_list(scan: &mut Scan<'_>, dialect: Dialect) -> Result<(), Error
     scan.weights.extend(list.into_iter().enumerate().map(|(index, weight)| Stated {
         literal: Var::new(index / 2).literal(index % 2 == 0),
         weight,
+        imaginary: Weight::ZERO,
         line,
     }));
     Ok(())

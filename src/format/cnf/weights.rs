@@ -74,14 +74,17 @@ fn is_vector(word: &str) -> bool {
 /// One literal's weight, as a line states it.
 pub struct Stated {
     pub literal: Lit,
+    /// The real part.
     pub weight: Weight,
+    pub imaginary: Weight,
     pub line: u64,
 }
 
-/// Gives every shown variable its two weights.
+/// Gives every shown variable its two weights, and if it `weighs_hidden`, the others too.
 pub fn assign(
     mut stated: Vec<Stated>,
     dialect: Dialect,
+    weighs_hidden: bool,
     problem: &mut Problem,
     notes: &mut Notes,
 ) -> Result<(), Error> {
@@ -94,7 +97,7 @@ pub fn assign(
     for entries in stated.chunk_by(|left, right| left.literal.var() == right.literal.var()) {
         let var = entries[0].literal.var();
         let sides = sides(entries, notes)?;
-        if problem.shape().is_hidden(var) {
+        if problem.shape().is_hidden(var) && !weighs_hidden {
             notes.warn(entries[0].line, "weights on variables that are not shown are ignored");
             continue;
         }
@@ -103,6 +106,12 @@ pub fn assign(
             None => opposite(&entries[0], dialect, notes),
         };
         let [low, high] = [0, 1].map(weight);
+        if let Some(imaginary) = &mut problem.imaginary {
+            imaginary.insert(
+                var,
+                sides.map(|side| side.map_or(Weight::ZERO, |it| it.imaginary.clone())),
+            );
+        }
         let is_indifferent =
             dialect == Dialect::Cachet && is_cachet_indifferent(&entries[0].weight);
         pairs.push((var, if is_indifferent { [Weight::ONE; 2] } else { [low?, high?] }));
@@ -116,7 +125,7 @@ fn sides<'a>(entries: &'a [Stated], notes: &Notes) -> Result<[Option<&'a Stated>
     let mut sides = [None; 2];
     for entry in entries {
         let first: &Stated = sides[usize::from(entry.literal.value())].get_or_insert(entry);
-        if first.weight != entry.weight {
+        if (&first.weight, &first.imaginary) != (&entry.weight, &entry.imaginary) {
             let (literal, line) = (entry.literal.to_dimacs(), first.line);
             let cause = format!("literal {literal} already has a different weight, on line {line}");
             return Err(notes.error(entry.line, cause));
@@ -132,8 +141,8 @@ fn is_cachet_indifferent(weight: &Weight) -> bool {
 
 /// The weight of a literal when only its negation has one.
 fn opposite(entry: &Stated, dialect: Dialect, notes: &mut Notes) -> Result<Weight, Error> {
-    let Stated { literal, weight, line } = entry;
-    let is_probability = (Weight::zero()..=Weight::one()).contains(weight);
+    let Stated { literal, weight, imaginary, line } = entry;
+    let is_probability = (Weight::zero()..=Weight::one()).contains(weight) && imaginary.is_zero();
     match dialect {
         Dialect::Competition if is_probability => notes.warn(
             *line,

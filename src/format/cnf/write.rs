@@ -17,8 +17,14 @@ pub fn to_competition(problem: &Problem) -> Result<String, Error> {
     let mut out = Lines::default();
     if problem.weighted {
         for (var, [low, high]) in shown_weights(problem) {
-            out.line("c p weight ", [var.literal(true)], &[high, &Weight::ZERO])?;
-            out.line("c p weight ", [var.literal(false)], &[low, &Weight::ZERO])?;
+            for (literal, real) in [(var.literal(true), high), (var.literal(false), low)] {
+                match problem.imaginary.as_ref().and_then(|parts| parts.get(&var)) {
+                    Some(parts) => {
+                        out.complex_weight(literal, real, &parts[usize::from(literal.value())])?
+                    }
+                    None => out.line("c p weight ", [literal], &[real, &Weight::ZERO])?,
+                }
+            }
         }
     }
     if !problem.multiplier.is_one() {
@@ -38,6 +44,7 @@ pub fn to_competition(problem: &Problem) -> Result<String, Error> {
 
 /// The problem in the `pbp` format, where weights and tables become factors on cubes.
 pub fn to_pbp(problem: &Problem) -> Result<String, Error> {
+    problem.require_real("the pbp format")?;
     let mut out = Lines::default();
     for factor in problem.factors.iter() {
         match factor {
@@ -62,8 +69,7 @@ pub fn to_pbp(problem: &Problem) -> Result<String, Error> {
 }
 
 fn shown_weights(problem: &Problem) -> impl Iterator<Item = (Var, &[Weight; 2])> {
-    let shown = problem.shape().variables().filter(|&var| !problem.shape().is_hidden(var));
-    shown.map(|var| (var, problem.weights_of(var)))
+    problem.shown().map(|var| (var, problem.weights_of(var)))
 }
 
 /// All that follows the header and the show line.
@@ -133,6 +139,19 @@ impl Lines {
             self.text.push_str(&readable(weight)?);
             self.text.push(if position + 1 < numbers.len() { ' ' } else { '\n' });
         }
+        Ok(())
+    }
+
+    fn complex_weight(
+        &mut self,
+        literal: Lit,
+        real: &Weight,
+        imaginary: &Weight,
+    ) -> Result<(), Error> {
+        self.literals("c p weight ", [literal]);
+        let sign = if imaginary.is_negative() { "" } else { "+" };
+        let _infallible =
+            writeln!(self.text, "{}{sign}{}i 0", readable(real)?, readable(imaginary)?);
         Ok(())
     }
 

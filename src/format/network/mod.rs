@@ -142,6 +142,11 @@ fn load(
     }
 }
 
+/// The names of the variables in a UAI query, which is their count and then each one's number from 0.
+pub fn read_query(text: &str, name: &str, network: &Network) -> Result<Vec<String>, Error> {
+    evid::read_query(Tokens::new(text, name, uai::SYNTAX, &Cancel::default())?, network)
+}
+
 /// Adds the evidence in a UAI `.evid` or Ace `.inst` text. After an error, the network may hold
 /// part of it.
 pub fn read_evidence(text: &str, name: &str, network: &mut Network) -> Result<(), Error> {

@@ -13,7 +13,7 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-pub use order::{Order, Planner};
+pub use order::{Last, Order, Planner};
 pub use table::Unfit;
 
 use super::model::Network;
@@ -152,23 +152,22 @@ impl<'a> Elimination<'a> {
         tables.iter().map(table).collect()
     }
 
-    /// Sums, or maximises, over each variable in turn. Only a pass that `keeps` has a way back.
-    pub fn forward<const MAX: bool>(&self, keeps: bool) -> Result<Pass, Unfit> {
+    /// Sums over each variable in turn, but maximises over the last so many. Only a pass that `keeps` has a
+    /// way back.
+    pub fn forward(&self, maximised: usize, keeps: bool) -> Result<Pass, Unfit> {
         let (mut results, mut total) = (Vec::<Option<Table>>::new(), Wide::one());
         for Step { inputs, variable, scope } in &self.steps {
             self.limits.check()?;
-            let result = contract::<MAX>(
-                &self.tables(inputs, &results),
-                scope.clone(),
-                &self.states,
-                self.limits,
-            )?;
+            let sums = variable.is_none_or(|variable| variable + maximised < self.states.len());
+            let contract = if sums { contract::<false> } else { contract::<true> };
+            let result =
+                contract(&self.tables(inputs, &results), scope.clone(), &self.states, self.limits)?;
             let states = variable.map_or(0, |variable| self.states[variable]);
             self.limits
                 .progress
                 .advance((result.entries.len() * states) as f64 / self.order.products);
             // A variable that is in no table is free.
-            if inputs.is_empty() && states > 0 && !MAX {
+            if inputs.is_empty() && states > 0 && sums {
                 total = total.times(&Wide::new(states as f64, 0));
             }
             inputs
@@ -220,12 +219,13 @@ impl<'a> Elimination<'a> {
         Ok(marginals)
     }
 
-    /// By the network's variable, its state in a heaviest assignment. The pass maximised.
-    pub fn heaviest(&self, pass: &Pass) -> Vec<usize> {
+    /// By the network's variable, its state in a heaviest assignment, if the pass maximised over it.
+    pub fn heaviest(&self, pass: &Pass, maximised: usize) -> Vec<usize> {
         let mut assignment = vec![0; self.states.len()];
         let mut by_variable = assignment.clone();
         for step in self.steps.iter().rev() {
-            let Some(variable) = step.variable else { continue };
+            let is_maximised = |variable: &usize| variable + maximised >= self.states.len();
+            let Some(variable) = step.variable.filter(is_maximised) else { continue };
             let (inputs, mut best) = (self.tables(&step.inputs, &pass.results), (0, Wide::ZERO));
             for state in 0..self.states[variable] {
                 assignment[variable] = state;

@@ -34,9 +34,19 @@ pub struct Order {
     pub widest: f64,
 }
 
+/// The variables that an order ends in.
+#[derive(Clone, Copy)]
+pub enum Last<'a> {
+    /// They stay, in this order, as one table.
+    Kept(&'a [usize]),
+    Eliminated(&'a [usize]),
+}
+
 pub struct Planner<'a> {
     states: &'a [usize],
     kept: &'a [usize],
+    /// By variable.
+    is_last: Vec<bool>,
     neighbours: Vec<BTreeSet<usize>>,
     rng: ChaCha8Rng,
     attempts: usize,
@@ -45,11 +55,11 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// Its orders end in `kept`. It makes a first attempt, which fails if some table would be far too large.
+    /// It makes a first attempt, which fails if some table would be far too large.
     pub fn new(
         states: &'a [usize],
         scopes: impl Iterator<Item = Vec<usize>>,
-        kept: &'a [usize],
+        last: Last<'a>,
         seed: u64,
         limits: &Limits,
     ) -> Result<Self, Stop> {
@@ -60,8 +70,22 @@ impl<'a> Planner<'a> {
             }
         }
         let rng = ChaCha8Rng::seed_from_u64(seed);
-        let mut planner =
-            Self { states, kept, neighbours, rng, attempts: 0, spent: Work::ZERO, best: None };
+        let (kept, eliminated) = match last {
+            Last::Kept(kept) => (kept, &[][..]),
+            Last::Eliminated(eliminated) => (&[][..], eliminated),
+        };
+        let mut is_last = vec![false; states.len()];
+        eliminated.iter().for_each(|&variable| is_last[variable] = true);
+        let mut planner = Self {
+            states,
+            kept,
+            is_last,
+            neighbours,
+            rng,
+            attempts: 0,
+            spent: Work::ZERO,
+            best: None,
+        };
         planner.attempt(limits)?;
         Ok(planner)
     }
@@ -84,7 +108,7 @@ impl<'a> Planner<'a> {
         let mut graph = self.neighbours.clone();
         let mut scores = vec![None; graph.len()];
         for own in (0..graph.len()).filter(|own| !self.kept.contains(own)) {
-            scores[own] = Some(self.score(own, &graph));
+            scores[own] = Some((self.is_last[own], self.score(own, &graph)));
         }
         let mut queue: BinaryHeap<_> = scores.iter().copied().zip(0..).map(Reverse).collect();
         let (mut order, bound) =
@@ -117,7 +141,7 @@ impl<'a> Planner<'a> {
             touched.sort_unstable();
             touched.dedup();
             for other in touched.into_iter().filter(|other| !self.kept.contains(other)) {
-                scores[other] = Some(self.score(other, &graph));
+                scores[other] = Some((self.is_last[other], self.score(other, &graph)));
                 queue.push(Reverse((scores[other], other)));
             }
         }

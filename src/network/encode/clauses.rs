@@ -21,6 +21,7 @@ pub fn to_clauses(problem: &Problem, options: &Options) -> Result<Problem, Error
     (result.weighted, result.projected) = (problem.weighted, problem.projected);
     result.factors.shape.hidden.clone_from(&problem.shape().hidden);
     result.weights.clone_from(&problem.weights);
+    result.imaginary.clone_from(&problem.imaginary);
     result.default_weights.clone_from(&problem.default_weights);
     result.multiplier.clone_from(&problem.multiplier);
 

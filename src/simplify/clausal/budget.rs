@@ -31,11 +31,19 @@ pub(crate) struct Allowance {
     pub speculation: Work,
     /// Whether to merge equivalent variables that share no clause, which can widen a formula.
     pub merges_distant: bool,
+    /// Whether every shown variable must either stay or get a definition.
+    pub keeps_definitions: bool,
 }
 
 impl From<Work> for Allowance {
     fn from(work: Work) -> Self {
-        Self { work, first_model: work, speculation: Work::ZERO, merges_distant: true }
+        Self {
+            work,
+            first_model: work,
+            speculation: Work::ZERO,
+            merges_distant: true,
+            keeps_definitions: false,
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use super::clauses::{ClauseId, Clauses};
 use super::variables::Variables;
 use crate::limits::Reservation;
 use crate::problem::{Kind, Lit, Shape, Var};
+use crate::simplify::definitions::{Connective, Definitions};
 use crate::simplify::fate::Fate;
 use crate::work::Work;
 use crate::work::rates::clausal as rates;
@@ -35,6 +36,8 @@ pub(super) struct Cnf<'a> {
     pub first_unchecked: ClauseId,
     /// How many variables have been fixed, merged, eliminated or revealed.
     pub decided: usize,
+    /// Of the shown ones among those, if the allowance asks for them.
+    pub definitions: Option<Definitions>,
     pub budget: &'a Budget<'a>,
     /// The further work that a step earns with each variable that it decides.
     reward: Work,
@@ -61,6 +64,7 @@ impl<'a> Cnf<'a> {
             first_derived: ClauseId::default(),
             first_unchecked: ClauseId::default(),
             decided: 0,
+            definitions: budget.allowance.keeps_definitions.then(Definitions::default),
             budget,
             reward: LEAST_REWARD.max(budget.remaining() / (1 + variables)),
             memory,
@@ -142,6 +146,7 @@ impl<'a> Cnf<'a> {
         match self.variables.resolve(literal) {
             Fate::Is(live) => {
                 self.variables.fix(live);
+                self.define_by_parity(live.var(), || vec![live]);
                 self.pending.push(live.var());
                 self.count_decided();
             }
@@ -158,7 +163,9 @@ impl<'a> Cnf<'a> {
             (Fate::Is(a), Fate::Is(b)) if a == b => Ok(()),
             (Fate::Is(a), Fate::Is(b)) if a == !b => Err(Halt::Unsatisfiable),
             (Fate::Is(a), Fate::Is(b)) => {
-                self.pending.push(self.variables.unite(a, b));
+                let merged = self.variables.unite(a, b);
+                self.define_by_parity(merged, || vec![a, !b]);
+                self.pending.push(merged);
                 self.count_decided();
                 Ok(())
             }
@@ -186,11 +193,42 @@ impl<'a> Cnf<'a> {
 
     /// Removes a variable with all its clauses. It must be hidden, or defined with equal weights.
     pub fn eliminate(&mut self, var: Var) {
+        self.define_by_clauses(var);
         for id in self.clauses.on(var).collect::<Vec<_>>() {
             self.remove_clause(id);
         }
         self.variables.eliminate(var);
         self.count_decided();
+    }
+
+    /// The same for a variable that has no clauses, and leaves with a parity.
+    pub fn eliminate_with(&mut self, var: Var, parity: impl FnOnce() -> Vec<Lit>) {
+        self.define_by_parity(var, parity);
+        self.variables.eliminate(var);
+        self.count_decided();
+    }
+
+    /// A defined literal holds just where one of its clauses over shown variables needs it.
+    fn define_by_clauses(&mut self, var: Var) {
+        let Self { definitions: Some(definitions), variables, clauses, .. } = self else { return };
+        if variables[var].hidden {
+            return;
+        }
+        let [low, high] = [false, true].map(|value| clauses.count_with(var.literal(value)));
+        let output = var.literal(high <= low);
+        let is_shown = |clause: &&[Lit]| clause.iter().all(|x| !variables[x.var()].hidden);
+        let needing = clauses.with(output).map(|id| &clauses[id]).filter(is_shown);
+        let cubes = needing.map(|clause| clause.iter().filter(|&&x| x != output).map(|&x| !x));
+        definitions.push(output, Connective::Or, cubes);
+    }
+
+    /// An odd number of the literals hold, so that of `var` fails where an odd number of the others hold.
+    fn define_by_parity(&mut self, var: Var, parity: impl FnOnce() -> Vec<Lit>) {
+        if let Some(definitions) = self.definitions.as_mut().filter(|_| !self.variables[var].hidden)
+        {
+            let (own, others): (Vec<Lit>, Vec<Lit>) = parity().iter().partition(|x| x.var() == var);
+            definitions.push(!own[0], Connective::Xor, others.into_iter().map(|other| [other]));
+        }
     }
 
     /// Notes that a variable was fixed, merged, eliminated or revealed.

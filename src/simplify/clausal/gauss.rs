@@ -132,8 +132,7 @@ fn reduce_system(
         if let Some(pivot) = matrix.clear_column(cnf, column, rank) {
             matrix.rows.swap(pivot, rank);
             if column < leaving {
-                matrix.rows.swap_remove(rank);
-                eliminated.push(var);
+                eliminated.push((var, matrix.rows.swap_remove(rank)));
             } else {
                 rank += 1;
             }
@@ -147,7 +146,9 @@ fn reduce_system(
     let replace = !eliminated.is_empty() && rest.iter().map(edges).sum::<usize>() <= before;
     if replace {
         system.iter().flat_map(|equation| &equation.clauses).for_each(|&id| cnf.remove_clause(id));
-        eliminated.into_iter().for_each(|var| cnf.eliminate(var));
+        for (var, row) in eliminated {
+            cnf.eliminate_with(var, || parity_of(&row, &variables));
+        }
     }
     for parity in rest.into_iter().filter(|parity| replace || parity.len() <= 2) {
         cnf.add_parity(parity)?;
@@ -194,13 +195,16 @@ impl Matrix {
 
     /// The rows that say something. An empty one is a contradiction.
     fn parities(&self, variables: &[Var]) -> impl Iterator<Item = Vec<Lit>> {
-        self.rows.iter().filter(|row| row.iter().any(|&word| word != 0)).map(|row| {
-            let members = (0..variables.len()).filter(|&column| bit(row, column));
-            let mut parity: Vec<Lit> = members.map(|at| variables[at].literal(true)).collect();
-            if !bit(row, variables.len()) {
-                parity[0] = !parity[0];
-            }
-            parity
-        })
+        let rows = self.rows.iter().filter(|row| row.iter().any(|&word| word != 0));
+        rows.map(|row| parity_of(row, variables))
     }
+}
+
+fn parity_of(row: &[u64], variables: &[Var]) -> Vec<Lit> {
+    let members = (0..variables.len()).filter(|&column| bit(row, column));
+    let mut parity: Vec<Lit> = members.map(|at| variables[at].literal(true)).collect();
+    if !bit(row, variables.len()) {
+        parity[0] = !parity[0];
+    }
+    parity
 }

@@ -3,6 +3,7 @@
 //! A pass reads the formula into a [`Cnf`], runs steps on it, and writes it back with the variables
 //! renumbered. `docs/preprocessing.md` says why each step keeps the count.
 
+mod barren;
 mod blocked;
 mod budget;
 mod clauses;
@@ -30,11 +31,13 @@ mod variables;
 mod vivify;
 mod width;
 
+pub(super) use barren::barren;
 pub(super) use budget::{Account, Allowance};
 use budget::{Budget, Halt};
 use cnf::Cnf;
 use schedule::Schedule;
 
+use super::definitions::Definitions;
 use super::fate::Fate;
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
@@ -47,6 +50,8 @@ pub(crate) struct Preprocessed<N> {
     pub formula: Formula<N>,
     /// By its variable, the old name.
     pub names: Vec<Var>,
+    /// In the old names. There are none unless the allowance asks for them.
+    pub definitions: Definitions,
     pub account: Account,
 }
 
@@ -58,10 +63,12 @@ pub(crate) fn preprocess<N: Value>(
     let budget = Budget::new(allowance, limits);
     let (mut schedule, mut names) =
         (Schedule::default(), Vec::from_iter(formula.shape().variables()));
+    let mut definitions = Definitions::default();
     while !schedule.is_over() {
         match translate::read(&formula, &budget).and_then(|cnf| schedule.pass(cnf)) {
             Ok(cnf) => {
                 let (written, kept) = translate::write(&cnf, formula)?;
+                cnf.definitions.iter().for_each(|later| definitions.append(later, &names));
                 (formula, names) = (written, kept.iter().map(|var| names[var.index()]).collect());
             }
             Err(Halt::Spent) => break,
@@ -72,7 +79,7 @@ pub(crate) fn preprocess<N: Value>(
             Err(Halt::Stopped(stop)) => return Err(stop),
         }
     }
-    Ok(Preprocessed { formula, names, account: budget.account() })
+    Ok(Preprocessed { formula, names, definitions, account: budget.account() })
 }
 
 /// Shows hidden variables that the shown ones define, in about `work` at most.

@@ -36,8 +36,9 @@ fn peel(cnf: &mut Cnf, parities: &mut [Option<Vec<Lit>>]) {
         let (variable, (count, at)) = (&cnf.variables[var], uses[var.index()]);
         let is_alone = count == 1 && !variable.frozen && cnf.clauses.count_on(var) == 0;
         if is_alone && (variable.hidden || variable.has_equal_weights && !has_hidden[at]) {
-            cnf.eliminate(var);
-            for other in parities[at].take().into_iter().flatten().map(Lit::var) {
+            let parity = parities[at].take().expect("it is the variable's last");
+            cnf.eliminate_with(var, || parity.clone());
+            for other in parity.into_iter().map(Lit::var) {
                 uses[other.index()] = (uses[other.index()].0 - 1, uses[other.index()].1 ^ at);
                 cnf.clauses.touch(other);
                 candidates.push(other);

@@ -1,81 +1,18 @@
 //! Each step alone, and all together, against brute force.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
-
-use rand::RngExt;
-use rand::seq::IndexedRandom;
-use rand_chacha::ChaCha8Rng;
 
 use super::schedule::*;
 use super::*;
 use crate::limits::{Cancel, Progress};
-use crate::number::{Int, Precise, Tagged, Weight, Wide};
-use crate::problem::{Factors, Kind, Lit, Var};
-use crate::testing::{assert_close, assert_shares, brute_force, random_formula, rng, with_inputs};
+use crate::number::{Goal, Int, Precise, Tagged, Weight, Wide};
+use crate::problem::{Kind, Lit, Var};
+use crate::testing::circuits::{random_circuit, random_parities};
+use crate::testing::{
+    assert_close, assert_shares, brute_force, random_formula, weights_by_assignment, with_inputs,
+};
 use crate::work::Work;
-
-/// No factors yet. The first `inputs` variables are likelier to be shown than the rest.
-fn random_variables(rng: &mut ChaCha8Rng, inputs: usize, variables: usize) -> Formula<Int> {
-    let mut formula = Formula::constant(Int::from(3));
-    let (projected, weighted) = (rng.random_bool(0.5), rng.random_bool(0.5));
-    for index in 0..variables {
-        let hidden = projected && rng.random_bool(if index < inputs { 0.2 } else { 0.8 });
-        let pairs = [[1, 1], [1, 1], [2, 2], [-1, -1], [2, 3], [-1, 1]];
-        let pair = if weighted && !hidden { *pairs.choose(rng).unwrap() } else { [1, 1] };
-        formula.add_variable(pair.map(Int::from), hidden);
-    }
-    formula
-}
-
-/// Mostly parities, some of them spelt out in clauses.
-fn random_parities(seed: u64) -> Formula<Int> {
-    let rng = &mut rng(seed);
-    let mut formula = random_variables(rng, 7, 10);
-    let all: Vec<Var> = formula.shape().variables().collect();
-    for _ in 0..rng.random_range(4..10) {
-        let length = rng.random_range(3..=4);
-        let chosen: Vec<Var> = all.sample(rng, length).copied().collect();
-        let literals: Vec<Lit> = chosen.iter().map(|var| var.literal(rng.random())).collect();
-        match rng.random_range(0..8) {
-            0 => formula.factors.push(Kind::Clause, literals, []),
-            1..4 => push_function(&mut formula.factors, &literals[1..], chosen[0], 0b1001_0110),
-            _ => formula.factors.push(Kind::Parity, literals, []),
-        }
-    }
-    formula
-}
-
-/// A circuit with a few constraints on it. It has many definitions, and is mostly satisfiable.
-fn random_circuit(seed: u64) -> Formula<Int> {
-    let rng = &mut rng(seed);
-    let (inputs, variables) = (rng.random_range(3..7), rng.random_range(8..13));
-    let mut formula = random_variables(rng, inputs, variables);
-    let all: Vec<Var> = formula.shape().variables().collect();
-    for index in inputs..variables + rng.random_range(0..4) {
-        let arity = rng.random_range(2..=3);
-        let chosen: Vec<Var> = all[..index.min(variables)].sample(rng, arity).copied().collect();
-        let mut literals: Vec<Lit> = chosen.iter().map(|var| var.literal(rng.random())).collect();
-        match all.get(index) {
-            None => formula.factors.push(Kind::Clause, literals, []),
-            Some(output) if rng.random_bool(0.15) => {
-                literals.push(output.literal(true));
-                formula.factors.push(Kind::Parity, literals, []);
-            }
-            Some(&output) => push_function(&mut formula.factors, &literals, output, rng.random()),
-        }
-    }
-    formula
-}
-
-/// Makes `output` the function of `inputs` whose truth table is `rows`.
-fn push_function(factors: &mut Factors<Int>, inputs: &[Lit], output: Var, rows: u8) {
-    for row in 0..1 << inputs.len() {
-        let differs =
-            |(bit, &input): (usize, &Lit)| if row >> bit & 1 == 1 { !input } else { input };
-        let clause = inputs.iter().enumerate().map(differs);
-        factors.push(Kind::Clause, clause.chain([output.literal(rows >> row & 1 == 1)]), []);
-    }
-}
 
 struct Case {
     seed: u64,
@@ -159,6 +96,32 @@ fn a_later_round_keeps_the_count() {
     }
 }
 
+#[test]
+fn definitions_make_each_model_that_is_left_a_whole_one() {
+    let mut defined = 0;
+    for Case { seed, formula, .. } in CASES.iter() {
+        let allowance = Allowance { keeps_definitions: true, ..Work::UNLIMITED.into() };
+        let Preprocessed { formula: rest, names, definitions, .. } =
+            preprocess(formula.clone(), allowance, &Limits::default()).unwrap();
+        let mut extended = BTreeMap::new();
+        for (bits, weight) in
+            weights_by_assignment(&rest, |var| !rest.shape().is_hidden(var), Int::either)
+        {
+            let mut truths = vec![0; formula.weights.len()];
+            names.iter().enumerate().for_each(|(var, name)| truths[name.index()] = bits >> var & 1);
+            definitions.extend(&mut truths);
+            let shown = formula.shape().variables().filter(|&var| !formula.shape().is_hidden(var));
+            let whole: u64 = shown.map(|var| (truths[var.index()] & 1) << var.index()).sum();
+            assert_eq!(extended.insert(whole, weight), None, "seed {seed}");
+        }
+        let expected =
+            weights_by_assignment(formula, |var| !formula.shape().is_hidden(var), Int::either);
+        assert_eq!(extended, expected, "seed {seed}");
+        defined += definitions.len();
+    }
+    assert!(defined > 500, "{defined}");
+}
+
 /// The eight clauses imply the last, but no propagation shows it.
 #[test]
 fn sparsifying_searches_only_in_a_later_round() {
@@ -207,10 +170,14 @@ fn all_steps_keep_shares_maxima_and_rounded_counts() {
         let (wide, count) = (exact.map_ref(Weight::to_wide), brute_force(&exact).to_wide());
         assert_close(preprocessed(exact.map_ref(|w| Tagged::from(w))).rounded, count, seed);
         assert_close(preprocessed(exact.map_ref(|w| Precise::from(w))).rounded(), count, seed);
-        with_shares += usize::from(assert_shares(&preprocessed(with_inputs(&wide)), &wide, *seed));
+        with_shares += usize::from(assert_shares(
+            &preprocessed(with_inputs(&wide, Goal::Shares)),
+            &wide,
+            *seed,
+        ));
 
-        let best = preprocessed(with_inputs::<true>(&wide));
-        assert_close(best.value(), brute_force(&with_inputs::<true>(&wide)).value(), seed);
+        let best = preprocessed(with_inputs(&wide, Goal::Heaviest));
+        assert_close(best.value(), brute_force(&with_inputs(&wide, Goal::Heaviest)).value(), seed);
         let mut model = wide.clone();
         for (index, share) in best.shares(2 * wide.weights.len()).into_iter().enumerate() {
             if share == 0.0 && !wide.shape().hidden[index / 2] {

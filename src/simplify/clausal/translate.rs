@@ -104,10 +104,11 @@ pub(super) fn write<N: Value>(
     let (mut renamed, mut names) = (vec![Var::new(0); variables.len()], Vec::new());
     for ((var, pair), mentioned) in variables.all().zip(weights).zip(factors.shape.mentioned()) {
         let hidden = variables[var].hidden;
-        if mentioned {
+        let is_free = !mentioned && variables.is_live(var) && !hidden;
+        if mentioned || is_free && cnf.definitions.is_some() {
             renamed[var.index()] = result.add_variable(pair, hidden);
             names.push(var);
-        } else if variables.is_live(var) && !hidden {
+        } else if is_free {
             constants.push(pair[0].plus(&pair[1]));
         }
     }

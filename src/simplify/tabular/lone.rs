@@ -11,7 +11,7 @@ impl<N: Value> Reducer<N> {
     /// Says whether `var` is such a variable, and something was done about it.
     pub(super) fn strip_lone_variables(&mut self, var: Var) -> bool {
         let store = &self.store;
-        let is_lone = |var: Var| store.degree[var.index()] == 1;
+        let is_lone = |var: Var| store.degree[var.index()] == 1 && !store.is_kept[var.index()];
         let only = store
             .factors_of(var)
             .next()
@@ -40,7 +40,8 @@ impl<N: Value> Reducer<N> {
     fn merge_lone_variables(&mut self, item: Item<N>) {
         let store = &mut self.store;
         let is_lone = |literal: &Lit| {
-            store.degree[literal.var().index()] == 0 && !store.is_hidden(literal.var())
+            let var = literal.var().index();
+            store.degree[var] == 0 && !store.hidden[var] && !store.is_kept[var]
         };
         let (lone, mut literals): (Literals, Literals) =
             item.literals.iter().copied().partition(is_lone);

@@ -13,6 +13,7 @@ mod store;
 
 use store::{Item, Literals, Store};
 
+use super::fate::Fate;
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::problem::{Formula, Kind, Lit, Var};
@@ -32,7 +33,40 @@ pub(crate) fn reduce<N: Value>(
     widest: usize,
     limits: &Limits,
 ) -> Result<(Formula<N>, Vec<Var>), Stop> {
-    let mut reducer = Reducer { store: Store::new(formula), widest, scratch: Vec::new() };
+    Ok(run(Store::new(formula), formula, assumptions, widest, limits)?.finish())
+}
+
+/// Like [`reduce`], for a formula that hides nothing, but no `kept` variable is summed out. It gives what
+/// each of those has become, in the new names.
+pub(crate) fn reduce_keeping<N: Value>(
+    formula: &Formula<N>,
+    kept: &[Var],
+    widest: usize,
+    limits: &Limits,
+) -> Result<(Formula<N>, Vec<Var>, Vec<Fate>), Stop> {
+    let mut store = Store::new(formula);
+    kept.iter().for_each(|var| store.is_kept[var.index()] = true);
+    let mut store = run(store, formula, &[], widest, limits)?;
+    let fates = Vec::from_iter(kept.iter().map(|var| store.resolve(var.literal(true))));
+    let (reduced, names) = store.finish();
+    let rename = |fate: Fate| match fate {
+        // Only a formula that has no model loses a live variable.
+        Fate::Is(root) => (names.binary_search(&root.var()))
+            .map_or(Fate::Eliminated, |new| Fate::Is(Var::new(new).literal(root.value()))),
+        other => other,
+    };
+    let fates = fates.into_iter().map(rename).collect();
+    Ok((reduced, names, fates))
+}
+
+fn run<N: Value>(
+    store: Store<N>,
+    formula: &Formula<N>,
+    assumptions: &[Lit],
+    widest: usize,
+    limits: &Limits,
+) -> Result<Store<N>, Stop> {
+    let mut reducer = Reducer { store, widest, scratch: Vec::new() };
     for &literal in assumptions {
         reducer.admit(Item {
             kind: Kind::Clause,
@@ -63,7 +97,7 @@ pub(crate) fn reduce<N: Value>(
             break;
         }
     }
-    Ok(reducer.store.finish())
+    Ok(reducer.store)
 }
 
 #[cfg(test)]

@@ -51,6 +51,8 @@ enum Turn {
 pub struct Store<N> {
     pub weights: Vec<[N; 2]>,
     pub hidden: Vec<bool>,
+    /// By variable, whether it may only be fixed or replaced by another such.
+    pub is_kept: Vec<bool>,
     pub fate: Vec<Fate>,
     /// By variable, the number of stored factors that mention it.
     pub degree: Vec<u32>,
@@ -74,6 +76,7 @@ impl<N: Value> Store<N> {
         let mut store = Self {
             weights: formula.weights.clone(),
             hidden: formula.shape().hidden.clone(),
+            is_kept: vec![false; variables],
             fate: formula.shape().variables().map(Fate::live).collect(),
             degree: vec![0; variables],
             occurrences: vec![SmallVec::new(); variables],
@@ -134,8 +137,10 @@ impl<N: Value> Store<N> {
 
     /// Makes the literals of two live variables equal. A hidden variable never replaces a shown one.
     pub fn equate(&mut self, first: Lit, second: Lit) {
-        let claim =
-            |literal: Lit| (!self.is_hidden(literal.var()), self.degree[literal.var().index()]);
+        let claim = |literal: Lit| {
+            let var = literal.var().index();
+            (self.is_kept[var], !self.hidden[var], self.degree[var])
+        };
         let (kept, gone) =
             if claim(first) >= claim(second) { (first, second) } else { (second, first) };
         let kept = if gone.value() { kept } else { !kept };
@@ -183,7 +188,7 @@ impl<N: Value> Store<N> {
         while let Some(var) = self.candidates.pop_front() {
             if std::mem::replace(&mut self.turn[var.index()], Turn::None) == Turn::Postponed {
                 self.touch(var);
-            } else if self.is_live(var) {
+            } else if self.is_live(var) && !self.is_kept[var.index()] {
                 return Some(var);
             }
         }

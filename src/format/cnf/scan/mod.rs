@@ -35,6 +35,7 @@ pub struct Scan<'a> {
     /// miniC2D's `c weights`.
     pub weight_list: Option<At<Vec<Weight>>>,
     pub first_weight_line: Option<u64>,
+    pub first_complex_line: Option<u64>,
     /// The `w` lines of a `cw` or `pbp` file, other than `w 0`.
     pub factor_lines: u64,
     /// From `w 0`: these are weights, which an unweighted task ignores.
@@ -61,6 +62,7 @@ impl<'a> Scan<'a> {
             weights: Vec::new(),
             weight_list: None,
             first_weight_line: None,
+            first_complex_line: None,
             factor_lines: 0,
             scales: Vec::new(),
             multipliers: Vec::new(),
@@ -176,6 +178,9 @@ impl<'a> Scan<'a> {
         if words.accept("weight") {
             return self.literal_weight(words, line, Mark::Weight);
         }
+        if words.accept("complex") && words.at_number() {
+            return self.complex_line(words, line);
+        }
         if words.accept("show") {
             self.marks.add(Mark::Show, line);
             return self.show(words, line);
@@ -204,11 +209,17 @@ impl<'a> Scan<'a> {
             "wmc" => Task::Wmc,
             "pmc" => Task::Pmc,
             "pwmc" | "wpmc" => Task::Pwmc,
+            "amc-complex" => Task::AmcComplex,
             _ if words.next().is_some() => {
                 self.notes.warn(line, "a `c t` line that names no task is read as a comment");
                 return Ok(());
             }
-            _ => return Err(format!("unknown task {}: use mc, wmc, pmc or pwmc", quoted(name))),
+            _ => {
+                return Err(format!(
+                    "unknown task {}: use mc, wmc, pmc, pwmc or amc-complex",
+                    quoted(name)
+                ));
+            }
         };
         self.marks.add(Mark::Task, line);
         match *self.task.get_or_insert((task, line)) {

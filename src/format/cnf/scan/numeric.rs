@@ -1,11 +1,14 @@
 //! The lines that carry weights and multipliers. Each method takes the words after the keywords.
 
 use super::Scan;
+use crate::format::cnf::complex;
 use crate::format::cnf::dialect::{Dialect, Mark};
 use crate::format::cnf::weights::Stated;
 use crate::format::cnf::words::{Parsed, Words, literal};
 use crate::number::Weight;
 use crate::problem::Lit;
+
+const SIGNS: [char; 3] = ['+', '-', '\u{2212}'];
 
 impl Scan<'_> {
     pub(super) fn w_line(&mut self, words: Words<'_>, line: u64) -> Parsed<()> {
@@ -36,6 +39,11 @@ impl Scan<'_> {
     ) -> Parsed<()> {
         self.marks.add(mark, line);
         self.first_weight_line.get_or_insert(line);
+        if mark == Mark::Weight
+            && let Some(parts) = complex_parts(words.clone())
+        {
+            return self.complex_weight(words, parts, line);
+        }
         let (Some(first), Some(second), true) = (words.next(), words.next(), words.at_end()) else {
             return Err(match mark {
                 Mark::CachetWeight => "expected `w VARIABLE PROBABILITY`",
@@ -46,7 +54,30 @@ impl Scan<'_> {
         };
         let literal = Lit::from_dimacs(literal(first)?);
         let weight = self.numbers.weight(second, line, &mut self.notes)?;
-        self.weights.push(Stated { literal, weight, line });
+        self.weights.push(Stated { literal, weight, imaginary: Weight::ZERO, line });
+        Ok(())
+    }
+
+    /// Quokka#'s `c p complex`.
+    pub(super) fn complex_line(&mut self, words: Words<'_>, line: u64) -> Parsed<()> {
+        let parts = complex_parts(words.clone())
+            .ok_or("expected `c p complex LITERAL REAL IMAGINARY 0`")?;
+        self.marks.add(Mark::Weight, line);
+        self.first_weight_line.get_or_insert(line);
+        self.complex_weight(words, parts, line)
+    }
+
+    fn complex_weight(
+        &mut self,
+        mut words: Words<'_>,
+        parts: [String; 2],
+        line: u64,
+    ) -> Parsed<()> {
+        self.first_complex_line.get_or_insert(line);
+        let literal = Lit::from_dimacs(literal(words.next().unwrap_or_default())?);
+        let [weight, imaginary] =
+            parts.map(|part| self.numbers.weight(&part, line, &mut self.notes));
+        self.weights.push(Stated { literal, weight: weight?, imaginary: imaginary?, line });
         Ok(())
     }
 
@@ -92,5 +123,22 @@ impl Scan<'_> {
         self.clauses.add_cube(&literals, holding, Weight::ONE)?;
         literals[0] = -literals[0];
         self.clauses.add_cube(&literals, otherwise, Weight::ONE)
+    }
+}
+
+/// The two parts of the weight after a literal, if it is `a+bi`, perhaps with blanks, or `a b 0`.
+fn complex_parts(words: Words<'_>) -> Option<[String; 2]> {
+    let mut rest = words.clone();
+    if rest.nth(1)?.ends_with(|last: char| last.is_ascii_digit()) && rest.at_end() {
+        return None;
+    }
+    match Vec::from_iter(words.skip(1))[..] {
+        [real, imaginary, "0"] if complex::split(imaginary).is_none() => {
+            Some([real, imaginary].map(String::from))
+        }
+        [ref number @ .., "0"] | ref number => {
+            let is_apart = |pair: &[&str]| !pair[0].ends_with(SIGNS) && !pair[1].starts_with(SIGNS);
+            complex::split(&number.concat()).filter(|_| !number.windows(2).any(is_apart))
+        }
     }
 }

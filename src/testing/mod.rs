@@ -1,11 +1,16 @@
 //! Seeded random problems, and the brute-force counter that everything is tested against.
 
+pub mod circuits;
+
+use std::collections::BTreeMap;
+
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 
-use crate::number::{Int, Traced, Value, Weight, Wide};
+use crate::limits::Limits;
+use crate::number::{Goal, Int, Trace, Traced, Value, Weight, Wide};
 use crate::problem::{Formula, Kind, Lit, Problem, Var};
 
 pub fn rng(seed: u64) -> ChaCha8Rng {
@@ -58,6 +63,20 @@ pub fn random_clause(
     variables.into_iter().map(|index| Var::new(index).literal(rng.random())).collect()
 }
 
+/// So many clauses of three literals, with weights that are not zero.
+pub fn random_3cnf(seed: u64, variables: u32, clauses: usize) -> Problem {
+    let (rng, mut problem) = (&mut rng(seed), Problem::new(variables).unwrap());
+    for _ in 0..clauses {
+        problem.push_clause(&mut random_clause(0..variables as usize, 3, rng));
+    }
+    for variable in 1..=variables {
+        let [high, low] =
+            [(); 2].map(|()| Weight::from(rng.random_range(1..100)).over(&100.into()));
+        problem.set_weights(variable, high, low).unwrap();
+    }
+    problem
+}
+
 /// A way to count that serves every number type.
 pub trait Counter {
     fn count<N: Value>(&self, formula: &Formula<N>) -> N;
@@ -69,9 +88,9 @@ pub trait Counter {
 pub fn assert_right(counter: &impl Counter, formula: &Formula<Int>, seed: u64) -> bool {
     assert_eq!(counter.count(formula), brute_force(formula), "seed {seed}");
     let positive = formula.map_ref(|number| Wide::from_int(number).abs());
-    let heaviest = with_inputs::<true>(&positive);
+    let heaviest = with_inputs(&positive, Goal::Heaviest);
     assert_close(counter.count(&heaviest).value(), brute_force(&heaviest).value(), seed);
-    assert_shares(&counter.count(&with_inputs(&positive)), &positive, seed)
+    assert_shares(&counter.count(&with_inputs(&positive, Goal::Shares)), &positive, seed)
 }
 
 /// Like [`random_problem`], with its weights from `palette`.
@@ -124,6 +143,14 @@ pub fn problem_with(seed: u64, most: u32, palette: &[&str]) -> Problem {
         }
     }
     problem
+}
+
+/// The problem with a random share of its variables shown, whatever their weights and factors.
+pub fn with_outer(mut problem: Problem, seed: u64) -> Problem {
+    let rng = &mut rng(seed.wrapping_mul(3));
+    let share = *[0.0, 0.3, 0.5, 0.5, 0.8, 1.0].choose(rng).unwrap();
+    problem.factors.shape.hidden.fill_with(|| rng.random_bool(share));
+    Problem { projected: true, ..problem }
 }
 
 /// The problem with a unit clause for each literal.
@@ -183,6 +210,39 @@ fn sum_below<N: Value>(
     })
 }
 
+/// By assignment of the `kept` variables, with a bit for each variable, the weights of its extensions
+/// combined. Those of weight zero are left out.
+pub fn weights_by_assignment<N: Value>(
+    formula: &Formula<N>,
+    is_kept: impl Fn(Var) -> bool,
+    combine: impl Fn(&N, &N) -> N,
+) -> BTreeMap<u64, N> {
+    let kept: u64 =
+        formula.shape().variables().filter(|&var| is_kept(var)).map(|var| 1 << var.index()).sum();
+    let mut weights = BTreeMap::new();
+    for bits in 0..1_u64 << formula.weights.len() {
+        let value_of = |var: Var| bits >> var.index() & 1 == 1;
+        let factors = formula.factors.iter().map(|factor| factor.evaluate(value_of));
+        let literals = formula
+            .shape()
+            .variables()
+            .map(|var| formula.weight(var.literal(value_of(var))).clone());
+        let times = |product: N, factor: N| (!factor.is_zero()).then(|| product.times(&factor));
+        if let Some(weight) =
+            factors.chain(literals).chain([formula.multiplier.clone()]).try_fold(N::one(), times)
+        {
+            let so_far = weights.entry(bits & kept).or_insert_with(N::zero);
+            *so_far = combine(so_far, &weight);
+        }
+    }
+    weights
+}
+
+/// The assignment in which these DIMACS literals hold, with a bit for each variable.
+pub fn bits_of(literals: impl IntoIterator<Item = i32>) -> u64 {
+    literals.into_iter().filter(|&literal| literal > 0).map(|literal| 1 << (literal - 1)).sum()
+}
+
 /// Asserts the promised relative error, which makes zero equal only to zero.
 #[track_caller]
 pub fn assert_close(got: Wide, expected: Wide, context: impl std::fmt::Debug) {
@@ -194,12 +254,13 @@ pub fn assert_close(got: Wide, expected: Wide, context: impl std::fmt::Debug) {
 }
 
 /// The formula with each shown literal's weight as the input of that index.
-pub fn with_inputs<const MAX: bool>(formula: &Formula<Wide>) -> Formula<Traced<MAX>> {
+pub fn with_inputs(formula: &Formula<Wide>, goal: Goal) -> Formula<Traced> {
+    let trace = &Trace::new(goal, &Limits::default());
     let mut traced = formula.map_ref(|&number| Traced::constant(number));
     for var in formula.shape().variables().filter(|&var| !formula.shape().is_hidden(var)) {
         let literals = [false, true].map(|value| var.literal(value));
         traced.weights[var.index()] =
-            literals.map(|literal| Traced::input(*formula.weight(literal), literal.index()));
+            literals.map(|literal| Traced::input(*formula.weight(literal), literal.index(), trace));
     }
     traced
 }
@@ -207,7 +268,7 @@ pub fn with_inputs<const MAX: bool>(formula: &Formula<Wide>) -> Formula<Traced<M
 /// Asserts that `count`, a count of [`with_inputs`], has the total and each shown literal's share
 /// that brute force finds without tracing. Says whether the total is other than zero.
 #[track_caller]
-pub fn assert_shares(count: &Traced<false>, formula: &Formula<Wide>, seed: u64) -> bool {
+pub fn assert_shares(count: &Traced, formula: &Formula<Wide>, seed: u64) -> bool {
     let total = brute_force(formula);
     assert_close(count.value(), total, seed);
     let shares = count.shares(2 * formula.weights.len());
@@ -225,4 +286,34 @@ pub fn assert_shares(count: &Traced<false>, formula: &Formula<Wide>, seed: u64) 
         }
     }
     !total.is_zero()
+}
+
+/// Whether a bit set, which may stop short, has this member.
+pub fn has_bit(bits: &[u64], at: usize) -> bool {
+    bits.get(at / 64).is_some_and(|word| word >> (at % 64) & 1 == 1)
+}
+
+/// Pearson's chi-squared test, which a true distribution fails about once in three million times. An
+/// impossible outcome must never be seen, and the rare ones are pooled.
+#[track_caller]
+pub fn assert_fits(seen: &[usize], probabilities: &[f64], context: impl std::fmt::Debug) {
+    const LEAST_EXPECTED: f64 = 10.0;
+    const DEVIATIONS: f64 = 5.0;
+    let draws = seen.iter().sum::<usize>() as f64;
+    let (mut cells, mut rare) = (Vec::new(), (0.0, 0.0));
+    for (&seen, &probability) in seen.iter().zip(probabilities) {
+        assert!(probability > 0.0 || seen == 0, "an impossible outcome: {context:?}");
+        match (seen as f64, draws * probability) {
+            cell @ (_, LEAST_EXPECTED..) => cells.push(cell),
+            (seen, expected) => rare = (rare.0 + seen, rare.1 + expected),
+        }
+    }
+    let term =
+        |(seen, expected): (f64, f64)| (seen - expected).powi(2) / expected.max(LEAST_EXPECTED);
+    let statistic: f64 = cells.iter().copied().chain([rare]).map(term).sum();
+    // Wilson and Hilferty's approximation of the quantile.
+    let freedom = cells.len().max(1) as f64;
+    let variance = 2.0 / (9.0 * freedom);
+    let most = freedom * (1.0 - variance + DEVIATIONS * variance.sqrt()).powi(3);
+    assert!(statistic <= most, "chi-squared is {statistic}, above {most}: {context:?}");
 }

@@ -1,12 +1,45 @@
 //! Every engine against brute force, through the public interface.
 
+mod complex;
+mod marginals;
+mod maximize;
+mod mpe;
+mod samples;
+
+use std::collections::BTreeMap;
+
+use rand::RngExt;
+
 use super::*;
-use crate::number::{Int, Precise, Traced, Wide};
+use crate::number::{Int, Precise, Wide};
 use crate::plan::{Clustering, PlanOptions, plan};
+use crate::testing::circuits::gated_problem;
 use crate::testing::{
-    assert_close, assuming, brute_force, formula_of, problem_with, random_clause, random_problem,
-    rng,
+    assert_close, assuming, bits_of, brute_force, formula_of, problem_with, random_3cnf,
+    random_clause, random_problem, rng, weights_by_assignment,
 };
+
+/// Weights so close that doubles cannot order them.
+const NEAR_TIES: &[&str] =
+    &["1", "1.00000000000000000001", "0.99999999999999999998", "1/3", "0.33333333333333333"];
+
+/// Every other problem has many gates.
+fn problem_for(seed: u64, variables: u32) -> Problem {
+    if rng(seed).random() { gated_problem(seed) } else { random_problem(seed, variables) }
+}
+
+/// The weight of each assignment of the shown variables that has any.
+fn distribution(problem: &Problem) -> BTreeMap<u64, Weight> {
+    weights_by_assignment(
+        &formula_of(problem),
+        |var| !problem.shape().is_hidden(var),
+        Weight::either,
+    )
+}
+
+fn is_signed(problem: &Problem) -> bool {
+    formula_of(problem).numbers().any(Weight::is_negative)
+}
 
 /// Engines, simplification, precision and threads in every combination, as the seed runs on.
 fn options_for(seed: u64) -> Options {
@@ -20,6 +53,7 @@ fn options_for(seed: u64) -> Options {
         forced: Forced {
             slices: seed % 3 != 2,
             clausal: seed % 3 != 1,
+            recovery: seed % 5 < 3,
             later_round: seed % 6 == 2,
             precise: seed % 7 == 2,
             residuals: seed % 11 == 3,
@@ -81,95 +115,6 @@ fn a_run_proves_lower_bounds_of_its_own_answer() {
     }
     problem.set_weights(1, "-0.3".parse().unwrap(), "0.6".parse().unwrap()).unwrap();
     assert_eq!(bound_and_count(&problem, false).0, None);
-}
-
-#[test]
-fn marginals_agree_with_brute_force() {
-    for seed in 0..400 {
-        let problem = random_problem(seed, 9);
-        let total = brute_force(&formula_of(&problem));
-        let answer = count(&problem, &Options { marginals: true, ..options_for(seed) }).unwrap();
-        assert_close(answer.count.to_wide(), total.to_wide(), seed);
-        let Ok(marginals) = answer.marginals.unwrap() else {
-            assert!(total.is_zero(), "seed {seed}");
-            continue;
-        };
-        assert!(
-            marginals
-                .iter()
-                .map(|&(var, _)| var)
-                .eq(explain::shown(&problem).map(|var| var.number()))
-        );
-        for (var, got) in marginals {
-            let part = brute_force(&formula_of(&assuming(&problem, &[var as i32])));
-            let expected = part.to_wide().over(total.to_wide()).to_f64();
-            assert!(
-                approx::relative_eq!(got, expected, epsilon = 1e-12, max_relative = 1e-9),
-                "seed {seed}, variable {var}: {got} for {expected}"
-            );
-        }
-    }
-}
-
-#[test]
-fn heaviest_models_agree_with_brute_force() {
-    for seed in 0..500 {
-        let problem = random_problem(seed, 10);
-        let formula = formula_of(&problem);
-        let mut numbers = formula.factors.values().iter().chain(formula.weights.as_flattened());
-        let answer =
-            count(&problem, &Options { mpe: true, exact: seed % 3 == 0, ..options_for(seed) })
-                .unwrap();
-        if numbers.any(Weight::is_negative) {
-            assert_eq!(answer.mpe.unwrap().unwrap_err(), Undefined::NegativeWeight);
-            continue;
-        }
-        let best =
-            brute_force(&formula.map_ref(|weight| Traced::<true>::constant(weight.to_wide())))
-                .value();
-        match answer.mpe.unwrap() {
-            Err(reason) => {
-                assert_eq!((reason, best), (Undefined::ZeroTotal, Wide::ZERO), "seed {seed}")
-            }
-            Ok(mpe) => {
-                assert_eq!(mpe.literals.len(), explain::shown(&problem).count());
-                assert_close(mpe.weight.to_wide(), best, seed);
-                assert_close(
-                    brute_force(&formula_of(&assuming(&problem, &mpe.literals))).to_wide(),
-                    best,
-                    seed,
-                );
-            }
-        }
-    }
-}
-
-/// Weights so close that doubles cannot order them.
-#[test]
-fn an_exact_heaviest_model_is_heaviest_in_exact_numbers() {
-    let near =
-        ["1", "1.00000000000000000001", "0.99999999999999999998", "1/3", "0.33333333333333333"];
-    let mut misled = 0;
-    for seed in 0..300 {
-        let problem = problem_with(seed, 8, &near);
-        let shown = Vec::from_iter(explain::shown(&problem));
-        let weight_of = |literals: &[i32]| brute_force(&formula_of(&assuming(&problem, literals)));
-        let assignment = |bits: usize| {
-            let literal = |(at, var): (usize, &Var)| var.literal(bits >> at & 1 == 1).to_dimacs();
-            Vec::from_iter(shown.iter().enumerate().map(literal))
-        };
-        let best = (0..1 << shown.len()).map(|bits| weight_of(&assignment(bits))).max().unwrap();
-        let found = |exact| count(&problem, &Options { mpe: true, exact, ..options_for(seed) });
-        let Ok(mpe) = found(true).unwrap().mpe.unwrap() else {
-            assert!(best.is_zero(), "seed {seed}");
-            continue;
-        };
-        assert_eq!(mpe.weight.exact(), Some(&best), "seed {seed}");
-        assert_eq!(weight_of(&mpe.literals), best, "seed {seed}");
-        let rounded = found(false).unwrap().mpe.unwrap().unwrap();
-        misled += usize::from(weight_of(&rounded.literals) != best);
-    }
-    assert!(misled >= 30, "doubles chose a lighter model only {misled} times");
 }
 
 /// In doubles, 0.1 + 0.2 is too large by 1.5e-16, and ten million such factors break the promise.
