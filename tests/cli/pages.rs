@@ -17,6 +17,7 @@ const PAGES: &[&str] = &[
     "docs/programs.md",
     "docs/sentences.md",
     "docs/commands.md",
+    "docs/queries.md",
     "docs/formats.md",
     "docs/limits.md",
 ];
