@@ -31,7 +31,7 @@ pub fn of_variables(
         let mut traced = formula.map_ref(|number| Traced::constant(number.rounded));
         let trace = Trace::new(Goal::Shares, run.limits);
         for var in formula.shape().variables().filter(|&var| is_open(var)) {
-            trace_weights(&mut traced, var, var, &trace);
+            trace_weights(&mut traced, var, var, &[false, true], &trace);
         }
         let limits = &run.limits.sharing_with(recovery.clone());
         let (count, report) = match (Run { limits, ..run }).count(traced, |number| number) {
@@ -54,9 +54,16 @@ pub fn of_variables(
     Ok((lowered.problem.shown().map(marginal).collect(), total))
 }
 
-/// Makes the weights of a variable the inputs that the literals of `name` index.
-pub fn trace_weights(formula: &mut Formula<Traced>, var: Var, name: Var, trace: &Arc<Trace>) {
-    for (weight, value) in formula.weights[var.index()].iter_mut().zip([false, true]) {
+/// Makes the weights of a variable's `values` the inputs that the literals of `name` index.
+pub fn trace_weights(
+    formula: &mut Formula<Traced>,
+    var: Var,
+    name: Var,
+    values: &[bool],
+    trace: &Arc<Trace>,
+) {
+    for &value in values {
+        let weight = &mut formula.weights[var.index()][usize::from(value)];
         *weight = Traced::input(weight.value(), name.literal(value).index(), trace);
     }
 }

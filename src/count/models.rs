@@ -72,10 +72,12 @@ fn find(
     read: &dyn Fn(&Traced) -> Result<Vec<Column>, Error>,
     run: Run<'_>,
 ) -> Result<(Models, Total), Error> {
+    // A maximum must see that both of its terms are choices. A sample needs only its true literals.
+    let values = if trace.goal == Goal::Heaviest { &[false, true][..] } else { &[true] };
     let traced = |formula: &Formula<Tagged>, name: &dyn Fn(Var) -> Var| {
         let mut traced = formula.map_ref(|number| Traced::constant(number.rounded));
         for var in formula.shape().variables().filter(|&var| !formula.shape().is_hidden(var)) {
-            trace_weights(&mut traced, var, name(var), trace);
+            trace_weights(&mut traced, var, name(var), values, trace);
         }
         traced
     };

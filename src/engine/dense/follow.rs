@@ -3,12 +3,18 @@
 //! It makes many assignments at once. A bucket tells each table that came in which of its entries they
 //! fall on, and that is all that the table's maker needs to know of them.
 
-use super::bucket::{Workspace, entry_under};
+use std::borrow::Cow;
+
+use super::bucket::{Bucket, Eliminator, Workspace};
+use super::kernel::pack;
 use super::record::Record;
 use crate::engine::chunks::Chunk;
 use crate::limits::Stop;
 use crate::number::{Draws, Traced, Wide};
 use crate::problem::{Factor, Formula, Lit, Var};
+
+/// What a bucket needs for each sample while it is in hand, in words.
+const SCRATCH_LISTS: usize = 5;
 
 /// An assignment for each of some samples.
 pub struct Assignments<'a> {
@@ -17,13 +23,13 @@ pub struct Assignments<'a> {
     truths: Vec<u64>,
 }
 
-/// Assigns the variables that are `wanted`, and all that went after them. `choose` is given the weights
+/// Assigns the variables that are `wanted`, and all that went after them. `choose` is given the odds
 /// of false and true, and says which it takes.
 pub fn follow<'a>(
     mut record: Record<'_>,
     draws: &'a Draws,
     wanted: impl Fn(Var) -> bool,
-    mut choose: impl FnMut([Wide; 2]) -> bool,
+    mut choose: impl FnMut([f64; 2]) -> bool,
     workspace: &mut Workspace,
 ) -> Result<Assignments<'a>, Stop> {
     let (eliminator, placement) = (record.eliminator, record.placement);
@@ -35,34 +41,77 @@ pub fn follow<'a>(
     let mut waiting: Vec<Vec<Vec<usize>>> = vec![Vec::new(); formula.weights.len()];
     let (mut memory, mut lists) = (limits.reserve(0)?, 0);
     while left > 0
-        && let Some(bucket) = record.pop(workspace)?
+        && let Some(mut bucket) = record.pop(workspace)?
     {
         let place = eliminator.rank(bucket.var);
         let received = bucket.scope.last().and_then(|&next| waiting[eliminator.rank(next)].pop());
         let is_valued = |&factor: &usize| !formula.factors.get(factor).values().is_empty();
         let incoming = bucket.tables.len() - placement.factors(place).filter(is_valued).count();
         lists = lists + incoming - usize::from(received.is_some());
-        memory.resize(size_of_val(&truths[..]) + (lists + 1) * samples * size_of::<usize>())?;
+        memory.resize(
+            size_of_val(&truths[..]) + (lists + SCRATCH_LISTS) * samples * size_of::<usize>(),
+        )?;
         limits.check()?;
 
-        let (masks, mut indices) = (bucket.masks(), received.into_iter().flatten());
-        let mut entries = Vec::from_iter((0..incoming).map(|_| Vec::with_capacity(samples)));
-        let own = &mut truths[bucket.var.index() * words..][..words];
+        let indices = received.unwrap_or_else(|| vec![0; samples]);
+        let (odds, mut entries) = odds(eliminator, &mut bucket, &indices, incoming);
+        let sides = Vec::from_iter(odds.into_iter().map(&mut choose));
+        for (entries, table) in entries.iter_mut().zip(&bucket.tables) {
+            let top = table.scope.len() - 1;
+            entries
+                .iter_mut()
+                .zip(&sides)
+                .for_each(|(entry, &side)| *entry |= usize::from(side) << top);
+        }
+        let (own, mut sides) =
+            (&mut truths[bucket.var.index() * words..][..words], sides.into_iter());
         for (truths, &(_, bits)) in own.iter_mut().zip(draws.words()) {
-            for bit in (Chunk { word: 0, bits }) {
-                let index = indices.next().unwrap_or(0);
-                let side = usize::from(choose(eliminator.products(&bucket, &masks, index)));
-                *truths |= (side as u64) << bit;
-                for (entries, &mask) in entries.iter_mut().zip(&masks) {
-                    entries.push(entry_under(index, mask, side));
-                }
-            }
+            *truths = Chunk { word: 0, bits }
+                .zip(&mut sides)
+                .map(|(bit, side)| u64::from(side) << bit)
+                .sum();
         }
         waiting[place] = entries;
         left -= usize::from(wanted(bucket.var));
         bucket.recycle(&mut workspace.pool);
     }
     Ok(Assignments { draws, truths })
+}
+
+/// By sample, the two sides' products at its index, in some unit. And for each of the first so many tables,
+/// each sample's entry on the side of false.
+fn odds(
+    eliminator: &Eliminator<'_, Wide>,
+    bucket: &mut Bucket<Wide>,
+    indices: &[usize],
+    tables: usize,
+) -> (Vec<[f64; 2]>, Vec<Vec<usize>>) {
+    let masks = bucket.masks();
+    let packed = |&mask: &usize| Vec::from_iter(indices.iter().map(|&index| pack(index, mask)));
+    let entries = Vec::from_iter(masks[..tables].iter().map(packed));
+    let Some((weights, ..)) = eliminator.as_doubles(bucket) else {
+        let odds = |&index: &usize| {
+            let [low, high] = eliminator.products(bucket, &masks, index);
+            let unit = if high.exceeds(low) { high } else { low }.exponent();
+            [low, high].map(|product| product.shifted(-unit).to_f64())
+        };
+        return (indices.iter().map(odds).collect(), entries);
+    };
+    let mut odds = vec![weights; indices.len()];
+    for (table, operand) in bucket.operands().iter().enumerate() {
+        let (low, high) = operand.entries.split_at(operand.entries.len() / 2);
+        let own =
+            entries.get(table).map_or_else(|| Cow::Owned(packed(&operand.mask)), Cow::Borrowed);
+        odds.iter_mut()
+            .zip(own.iter())
+            .for_each(|(odds, &at)| *odds = [odds[0] * low[at], odds[1] * high[at]]);
+    }
+    for mask in &bucket.zeros {
+        for (odds, &index) in odds.iter_mut().zip(indices) {
+            *odds = [0, 1].map(|side| if mask.zeroes(side == 1, index) { 0.0 } else { odds[side] });
+        }
+    }
+    (odds, entries)
 }
 
 impl Assignments<'_> {

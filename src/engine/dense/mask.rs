@@ -74,6 +74,7 @@ impl ZeroMask {
     }
 
     /// Whether it zeroes this entry of this side.
+    #[inline]
     pub fn zeroes(&self, side: bool, index: usize) -> bool {
         self.side == side && self.zeroed(index)[index % BLOCK / 64] << (index % 64) >> 63 == 1
     }

@@ -77,8 +77,8 @@ pub fn maximise(
     Ok((total, follow(record, &one, |var| maximised[var.index()], is_heavier, workspace)?.first()))
 }
 
-fn is_heavier([low, high]: [Wide; 2]) -> bool {
-    high.exceeds(low)
+fn is_heavier([low, high]: [f64; 2]) -> bool {
+    high > low
 }
 
 #[derive(Debug)]
@@ -111,9 +111,7 @@ impl Deferred for Rerun {
         let eliminator = Eliminator::new(&formula, order.iter().copied(), limits);
         let placement = Placement::new(&eliminator, order.len());
         let (_, record) = Record::of(&eliminator, order, &placement, [0.0; 2], workspace)?;
-        let at_random = |[low, high]: [Wide; 2]| {
-            low.is_zero() || !high.is_zero() && rng.random_bool(high.over(low.plus(&high)).to_f64())
-        };
+        let at_random = |[low, high]: [f64; 2]| rng.random::<f64>() * (low + high) >= low;
         let is_shown = |var| !formula.shape().is_hidden(var);
         Ok(follow(record, draws, is_shown, at_random, workspace)?.operands(traced))
     }

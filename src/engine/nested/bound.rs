@@ -4,14 +4,14 @@
 //! upper bound (Park and Darwiche, "Solving MAP exactly using systematic search", 2003). Their way back
 //! gives a guess of the branch to try first. The bound is exact once every such early variable is set.
 
-use super::{Choice, Nested, PLANNING_SHARE};
+use super::{Choice, Nested, PLANNING_SHARE, fits, table_nanos};
 use crate::engine::sliced::bags;
-use crate::engine::{Method, Number, Report};
+use crate::engine::{Method, Report};
 use crate::limits::{Limits, Stop};
-use crate::number::{Traced, Value, Wide};
+use crate::number::{Value, Wide};
 use crate::plan::{Elimination, Planner};
 use crate::problem::{Lit, Var};
-use crate::work::{Work, forecast};
+use crate::work::Work;
 
 /// The bounds that must fit a time slice for it to be worth starting.
 const FEWEST_BOUNDS: f64 = 8.0;
@@ -23,60 +23,69 @@ const FREE_COST: f64 = 1e6;
 /// The most plans that it measures.
 const MOST_POSTPONED: usize = 256;
 
-/// It fails with [`Stop::Timeout`] if its tables are too slow for a time slice of so many nanoseconds.
-pub fn choose(
-    nested: &Nested<Wide>,
-    slice: f64,
-    seed: u64,
-    limits: &Limits,
-) -> Result<Choice, Stop> {
-    let (shape, rate) = (nested.formula.shape(), forecast::dense::DOUBLES * Traced::slowness(0));
-    let mut planner = Planner::new(shape, seed, limits)?;
-    planner.improve(|_| Work::from_nanos(PLANNING_SHARE * slice), limits)?;
-    let plan = planner.best();
-    if FEWEST_BOUNDS * rate * plan.cost > slice
-        || Traced::table_bytes(plan) > limits.available() as f64
-    {
-        return Err(Stop::Timeout);
-    }
-    let plan = postponed(nested, plan);
-    Ok((along(nested, &plan, limits)?, Report::new(Method::BranchAndBound, plan.width() as usize)))
+pub struct BranchAndBound<'a> {
+    nested: &'a Nested<Wide>,
+    plan: Elimination,
+    /// The variables to branch on, in order.
+    branching: Vec<Var>,
+    /// The open branches, each with its parent's bound.
+    cubes: Vec<(Vec<Lit>, Option<Wide>)>,
+    /// The greatest sum so far, and by variable the values that give it.
+    best: (Wide, Vec<bool>),
 }
 
-/// By variable, the best values of the outer ones.
-pub fn along(
-    nested: &Nested<Wide>,
-    plan: &Elimination,
-    limits: &Limits,
-) -> Result<Vec<bool>, Stop> {
-    let branching = offenders(nested, &plan.order);
-    let (mut best, mut values) = (Wide::ZERO, vec![false; nested.is_outer.len()]);
-    let mut cubes: Vec<(Vec<Lit>, Option<Wide>)> = vec![(Vec::new(), None)];
-    while let Some((cube, inherited)) = cubes.pop() {
-        let promises =
-            |bound: Wide, best: Wide| bound.exceeds(best.times(&Wide::new(LEAST_GAIN, 0)));
-        if inherited.is_some_and(|bound| !promises(bound, best)) {
-            continue;
-        }
-        let (bound, guess) = under(nested, cube.iter().copied()).eliminate(&plan.order, limits)?;
-        if !promises(bound, best) {
-            continue;
-        }
-        let Some(&var) = branching.get(cube.len()) else {
-            (best, values) = (bound, guess);
-            continue;
-        };
-        for value in [!guess[var.index()], guess[var.index()]] {
-            cubes.push(([&cube[..], &[var.literal(value)]].concat(), Some(bound)));
-        }
+impl<'a> BranchAndBound<'a> {
+    /// Nothing if its tables are too slow for a time slice of so many nanoseconds.
+    pub fn within(
+        slice: f64,
+        nested: &'a Nested<Wide>,
+        seed: u64,
+        limits: &Limits,
+    ) -> Result<Option<Self>, Stop> {
+        let mut planner = Planner::new(nested.formula.shape(), seed, limits)?;
+        planner.improve(|_| Work::from_nanos(PLANNING_SHARE * slice), limits)?;
+        let plan = planner.best();
+        let suits = FEWEST_BOUNDS * table_nanos(plan.cost) <= slice && fits(plan, limits);
+        Ok(suits.then(|| Self::along(postponed(nested, plan), nested)))
     }
-    Ok(values)
+
+    pub fn along(plan: Elimination, nested: &'a Nested<Wide>) -> Self {
+        let (branching, best) =
+            (offenders(nested, &plan.order), (Wide::ZERO, vec![false; nested.is_outer.len()]));
+        Self { nested, plan, branching, cubes: vec![(Vec::new(), None)], best }
+    }
+
+    /// After a stop it can go on.
+    pub fn resume(&mut self, limits: &Limits) -> Result<Choice, Stop> {
+        while let Some((cube, inherited)) = self.cubes.last() {
+            let least = self.best.0.times(&Wide::new(LEAST_GAIN, 0));
+            let bounded = (inherited.is_none_or(|bound| bound.exceeds(least)))
+                .then(|| under(self.nested, cube).eliminate(&self.plan.order, limits))
+                .transpose()?;
+            let (cube, _) = self.cubes.pop().expect("it was the last");
+            let Some((bound, guess)) = bounded.filter(|(bound, _)| bound.exceeds(least)) else {
+                continue;
+            };
+            match self.branching.get(cube.len()) {
+                None => self.best = (bound, guess),
+                Some(&var) => {
+                    let guessed = var.literal(guess[var.index()]);
+                    self.cubes.extend(
+                        [!guessed, guessed].map(|x| ([&cube[..], &[x]].concat(), Some(bound))),
+                    );
+                }
+            }
+        }
+        Ok((self.best.1.clone(), Report::new(Method::BranchAndBound, self.plan.width() as usize)))
+    }
 }
 
 /// The same formula, in which these literals hold.
-fn under(nested: &Nested<Wide>, literals: impl Iterator<Item = Lit>) -> Nested<Wide> {
+fn under(nested: &Nested<Wide>, literals: &[Lit]) -> Nested<Wide> {
     let mut formula = nested.formula.clone();
-    literals.for_each(|x| formula.weights[x.var().index()][usize::from(!x.value())] = Wide::ZERO);
+    literals
+        .iter()
+        .for_each(|x| formula.weights[x.var().index()][usize::from(!x.value())] = Wide::ZERO);
     Nested { formula, is_outer: nested.is_outer.clone() }
 }
 

@@ -11,6 +11,7 @@ mod tests;
 use std::sync::Arc;
 use std::time::Duration;
 
+use self::bound::BranchAndBound;
 use super::search::{self, Settings};
 use super::{Method, Number, Report, add, dense};
 use crate::limits::{Limits, Stop};
@@ -24,6 +25,8 @@ const FIRST_SLICE: f64 = 4e6;
 const GROWTH: f64 = 3.0;
 /// Tables run once their forecast is this many slices.
 const TABLES_SLICES: f64 = 8.0;
+/// Branch and bound loses nothing at the end of a slice, and gets this many.
+const BOUNDING_SLICES: f64 = 2.0;
 /// Planning takes at most this share of what tables would.
 const PLANNING_SHARE: f64 = 0.25;
 
@@ -104,44 +107,61 @@ impl Nested<Wide> {
     /// Gives each method a time slice, and longer ones until one ends or tables are within reach.
     pub fn choose(&self, seed: u64, limits: &Limits) -> Result<Choice, Stop> {
         let (graded, traced) = (self.graded(), self.with_inputs(limits));
-        let mut planner = Planner::new(&graded, seed, limits)?;
-        let rate = forecast::dense::DOUBLES * Traced::slowness(0);
-        let mut methods =
-            vec![Method::Tables, Method::BranchAndBound, Method::Diagrams, Method::Search];
+        let (mut planner, mut bounding) = (Planner::new(&graded, seed, limits)?, None);
+        // Those that start afresh in each slice, unless they have lacked the memory.
+        let mut restarting = vec![Method::Diagrams, Method::Search];
         let mut slice = FIRST_SLICE;
-        while !methods.is_empty() {
+        loop {
             limits.progress.begin("planning");
             planner.improve(
-                |cost| Work::from_nanos(slice.min(PLANNING_SHARE * rate * cost)),
+                |cost| Work::from_nanos(slice.min(PLANNING_SHARE * table_nanos(cost))),
                 limits,
             )?;
-            let (plan, within) = (planner.best(), Duration::from_nanos(slice as u64));
             limits.progress.begin("maximising");
-            for method in methods.clone() {
-                let sliced = &limits.unwatched().within(within);
+            let (plan, is_last) = (planner.best(), restarting.is_empty() && bounding.is_none());
+            if is_last || table_nanos(plan.cost) <= TABLES_SLICES * slice && fits(plan, limits) {
+                match self.on_tables(plan, limits) {
+                    Err(Stop::Memory) if !is_last => {}
+                    outcome => return outcome,
+                }
+            }
+            let for_slices = |slices: f64| {
+                limits.unwatched().within(Duration::from_nanos((slices * slice) as u64))
+            };
+            if bounding.is_none() {
+                bounding = BranchAndBound::within(slice, self, seed, limits)?;
+            }
+            match bounding.as_mut().map(|bounding| bounding.resume(&for_slices(BOUNDING_SLICES))) {
+                Some(Ok(choice)) => return Ok(choice),
+                Some(Err(Stop::Memory)) => bounding = None,
+                _ => limits.check()?,
+            }
+            for method in restarting.clone() {
                 let outcome = match method {
-                    Method::Tables if Traced::table_bytes(plan) > limits.available() as f64 => {
-                        Err(if methods.len() == 1 { Stop::Memory } else { Stop::Timeout })
-                    }
-                    Method::Tables if rate * plan.cost > TABLES_SLICES * slice => continue,
-                    Method::Tables => self.on_tables(plan, limits),
-                    Method::BranchAndBound => bound::choose(self, slice, seed, sliced),
-                    Method::Diagrams => {
+                    Method::Search => search(&traced, plan, &for_slices(1.0)),
+                    _ => {
                         let tree = JoinTree::from_order(&graded, &plan.order);
-                        add::count(&traced, &tree, None, sliced).map(|(best, sizes)| {
-                            self.choice((best, Report::of_diagrams(sizes, plan.width() as usize)))
+                        let counted = add::count(&traced, &tree, None, &for_slices(1.0));
+                        counted.map(|(best, sizes)| {
+                            (best, Report::of_diagrams(sizes, plan.width() as usize))
                         })
                     }
-                    _ => search(&traced, plan, sliced).map(|best| self.choice(best)),
                 };
                 match outcome {
-                    Ok(choice) => return Ok(choice),
-                    Err(Stop::Memory) => methods.retain(|&other| other != method),
+                    Ok(best) => return Ok(self.choice(best)),
+                    Err(Stop::Memory) => restarting.retain(|&other| other != method),
                     Err(_) => limits.check()?,
                 }
             }
             slice *= GROWTH;
         }
-        Err(Stop::Memory)
     }
+}
+
+fn table_nanos(cost: f64) -> f64 {
+    cost * forecast::dense::DOUBLES * Traced::slowness(0)
+}
+
+fn fits(plan: &Elimination, limits: &Limits) -> bool {
+    Traced::table_bytes(plan) <= limits.available() as f64
 }

@@ -20,7 +20,7 @@ fn branch_and_bound_agrees_with_brute_force() {
 
         let limits = &Limits::default();
         let plan = Planner::new(nested.formula.shape(), seed, limits).unwrap().best().clone();
-        let values = bound::along(&nested, &plan, limits).unwrap();
+        let (values, _) = BranchAndBound::along(plan.clone(), &nested).resume(limits).unwrap();
         let bits = (0..values.len())
             .filter(|&var| values[var] && nested.is_outer[var])
             .map(|var| 1 << var)

@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::layout::{self, Layout};
-use super::table::{Table, Unfit};
+use super::table::{Spares, Table, Unfit};
 use crate::limits::{Limits, Stop};
 
 /// A product with fewer entries is not shared among threads.
@@ -16,6 +16,7 @@ pub fn contract<const MAX: bool>(
     inputs: &[&Table],
     kept: Vec<usize>,
     states: &[usize],
+    spares: &mut Spares,
     limits: &Limits,
 ) -> Result<Table, Unfit> {
     let mut all: Vec<usize> =
@@ -25,7 +26,7 @@ pub fn contract<const MAX: bool>(
     let products = layout::size(&all, states);
     Table::check_range(inputs, products / layout::size(&kept, states))?;
     let mut layout = layout::choose(inputs, &all, &kept, states);
-    let mut output = Table::zeros(kept, states, limits)?;
+    let mut output = spares.take(kept, layout.writes_once, states, limits)?;
     output.exponent = inputs.iter().map(|input| input.exponent).sum();
 
     // Each state of the output's first variable has a stretch of the output to itself.
@@ -145,6 +146,9 @@ impl<'a> Contraction<'a> {
                     _ => sum_rows::<MAX, 3>(&rows, [stream(0), stream(1), stream(2)], &mut block),
                 }
                 self.write::<MAX>(&block, &mut output[offsets[self.inputs.len()]..]);
+            } else if self.layout.writes_once {
+                block.fill(0.0);
+                self.write::<MAX>(&block, &mut output[offsets[self.inputs.len()]..]);
             }
             unpolled += height * width;
             if unpolled > ENTRIES_PER_POLL {
@@ -190,6 +194,10 @@ impl<'a> Contraction<'a> {
     #[inline(always)]
     fn write<const MAX: bool>(&self, block: &[f64], output: &mut [f64]) {
         match &self.scatter {
+            None if self.layout.writes_once => output[..block.len()].copy_from_slice(block),
+            Some(scatter) if self.layout.writes_once => {
+                scatter.iter().zip(block).for_each(|(&offset, &sum)| output[offset] = sum)
+            }
             None => {
                 for (entry, &sum) in output.iter_mut().zip(block) {
                     *entry = combine::<MAX>(*entry, sum);

@@ -34,6 +34,8 @@ pub struct Layout {
     pub scalars: Vec<usize>,
     /// So many first outer variables decide the panel.
     pub panel_depth: usize,
+    /// Whether only the rows are summed over, so that each entry of the output comes up once.
+    pub writes_once: bool,
     nanos: f64,
 }
 
@@ -97,6 +99,17 @@ impl Layout {
         let written = width * if kept.ends_with(block) { STORE } else { SCATTER };
         let nanos = points * (POINT + height * row + written)
             + panels * height * width * GATHER * panel.len() as f64;
-        Self { outer, rows, block: block.into(), direct, panel, scalars, panel_depth, nanos }
+        let writes_once = outer.iter().chain(block).all(|variable| kept.contains(variable));
+        Self {
+            outer,
+            rows,
+            block: block.into(),
+            direct,
+            panel,
+            scalars,
+            panel_depth,
+            writes_once,
+            nanos,
+        }
     }
 }

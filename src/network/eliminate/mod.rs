@@ -21,7 +21,7 @@ use super::restrict::Slice;
 use crate::limits::Limits;
 use crate::number::{Value, Wide};
 use contract::contract;
-use table::Table;
+use table::{Spares, Table};
 
 /// More tables over one scope are multiplied a few at a time. That keeps a backward pass linear in a
 /// hub's neighbours, and lets their product be rescaled on the way.
@@ -156,12 +156,18 @@ impl<'a> Elimination<'a> {
     /// way back.
     pub fn forward(&self, maximised: usize, keeps: bool) -> Result<Pass, Unfit> {
         let (mut results, mut total) = (Vec::<Option<Table>>::new(), Wide::one());
+        let spares = &mut Spares::default();
         for Step { inputs, variable, scope } in &self.steps {
             self.limits.check()?;
             let sums = variable.is_none_or(|variable| variable + maximised < self.states.len());
             let contract = if sums { contract::<false> } else { contract::<true> };
-            let result =
-                contract(&self.tables(inputs, &results), scope.clone(), &self.states, self.limits)?;
+            let result = contract(
+                &self.tables(inputs, &results),
+                scope.clone(),
+                &self.states,
+                spares,
+                self.limits,
+            )?;
             let states = variable.map_or(0, |variable| self.states[variable]);
             self.limits
                 .progress
@@ -174,7 +180,8 @@ impl<'a> Elimination<'a> {
                 .iter()
                 .filter_map(|&input| self.maker(input))
                 .filter(|_| !keeps)
-                .for_each(|step| results[step] = None);
+                .filter_map(|step| results[step].take())
+                .for_each(|spent| spares.give(spent));
             results.push(Some(result));
         }
         let last = self.given.len() + self.steps.len() - 1;
@@ -187,12 +194,12 @@ impl<'a> Elimination<'a> {
     /// By the network's variable, its distribution. The pass summed, and its total is not zero.
     pub fn marginals(&self, Pass { mut results, .. }: Pass) -> Result<Vec<Vec<f64>>, Unfit> {
         let Self { states, limits, .. } = self;
-        let mut marginals = vec![Vec::new(); states.len()];
+        let (mut marginals, spares) = (vec![Vec::new(); states.len()], &mut Spares::default());
         // For each step, all that its result is multiplied by, summed down to the same scope.
         let mut outsides: Vec<Option<Table>> = self.steps.iter().map(|_| None).collect();
         for (step, Step { inputs, variable, .. }) in self.steps.iter().enumerate().rev() {
             limits.check()?;
-            results.truncate(step);
+            results.drain(step..).flatten().for_each(|spent| spares.give(spent));
             let (outside, mut tables) = (outsides[step].take(), self.tables(inputs, &results));
             tables.extend(&outside);
             let made = || {
@@ -204,7 +211,7 @@ impl<'a> Elimination<'a> {
             for (place, maker) in made() {
                 let mut others = tables.clone();
                 let scope = others.remove(place).scope.clone();
-                outsides[maker] = Some(contract::<false>(&others, scope, states, limits)?);
+                outsides[maker] = Some(contract::<false>(&others, scope, states, spares, limits)?);
             }
             let Some(variable) = *variable else { continue };
             // An input and its outside have the same product as all the inputs, in fewer entries.
@@ -213,8 +220,9 @@ impl<'a> Elimination<'a> {
             {
                 tables = outsides[maker].iter().chain([tables[place]]).collect();
             }
-            let weights = contract::<false>(&tables, vec![variable], states, limits)?;
+            let weights = contract::<false>(&tables, vec![variable], states, spares, limits)?;
             marginals[self.order.variables[variable]] = normalised(&weights.entries);
+            outside.into_iter().for_each(|spent| spares.give(spent));
         }
         Ok(marginals)
     }

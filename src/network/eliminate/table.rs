@@ -8,6 +8,10 @@ use crate::number::{Value, Wide};
 const RANGE_BITS: f64 = 1000.0;
 /// A table is rescaled if its largest entry is further from one than this.
 const DRIFT_BITS: i64 = 16;
+/// So many spent tables are kept, of at least this many entries. One may be this many times too large.
+const MOST_SPARES: usize = 4;
+const LEAST_SPARE: usize = 1 << 14;
+const MOST_SLACK: usize = 32;
 
 /// Why tables give no answer.
 pub enum Unfit {
@@ -34,9 +38,48 @@ pub struct Table {
     _memory: Reservation,
 }
 
+/// Large tables that are spent. A first touch of fresh memory takes as long as the arithmetic on it.
+#[derive(Default)]
+pub struct Spares(pub(super) Vec<Table>);
+
+impl Spares {
+    pub fn give(&mut self, table: Table) {
+        if table.entries.capacity() >= LEAST_SPARE {
+            self.0.drain(..self.0.len().saturating_sub(MOST_SPARES - 1));
+            self.0.push(table);
+        }
+    }
+
+    /// A table of zeros, or of any entries if all are to be `overwritten`.
+    pub fn take(
+        &mut self,
+        scope: Vec<usize>,
+        overwritten: bool,
+        states: &[usize],
+        limits: &Limits,
+    ) -> Result<Table, Stop> {
+        let (size, room) = (size_over(&scope, states), |&at: &usize| self.0[at].entries.capacity());
+        let suits = |at: &usize| (size..=size.saturating_mul(MOST_SLACK)).contains(&room(at));
+        let Some(at) = (0..self.0.len()).filter(suits).min_by_key(room) else {
+            return Table::zeros(scope.clone(), states, limits).or_else(|_| {
+                self.0.clear();
+                Table::zeros(scope, states, limits)
+            });
+        };
+        let mut table = self.0.remove(at);
+        table.entries.truncate(if overwritten { size } else { 0 });
+        table.entries.resize(size, 0.0);
+        Ok(Table { scope, exponent: 0, range: [0.0; 2], ..table })
+    }
+}
+
+fn size_over(scope: &[usize], states: &[usize]) -> usize {
+    scope.iter().map(|&variable| states[variable]).fold(1, usize::saturating_mul)
+}
+
 impl Table {
     pub fn zeros(scope: Vec<usize>, states: &[usize], limits: &Limits) -> Result<Self, Stop> {
-        let size = scope.iter().map(|&variable| states[variable]).fold(1, usize::saturating_mul);
+        let size = size_over(&scope, states);
         let memory = limits.reserve(size.saturating_mul(size_of::<f64>()))?;
         let mut entries = vec![0.0; size];
         let start =

@@ -40,9 +40,12 @@ fn check(seed: u64, states: &[usize], share: f64) {
     };
     let tables: Vec<Table> = scopes.into_iter().map(table).collect();
     let inputs: Vec<&Table> = tables.iter().collect();
-    let contractions = [contract::<false>, contract::<true>];
+    let mut spent = Table::zeros(kept.clone(), states, &limits).unwrap();
+    spent.entries.fill(9.0);
+    let (spares, contractions) = (&mut Spares(vec![spent]), [contract::<false>, contract::<true>]);
     let max = seed % 2 == 1;
-    let Ok(output) = contractions[usize::from(max)](&inputs, kept.clone(), states, &limits) else {
+    let Ok(output) = contractions[usize::from(max)](&inputs, kept.clone(), states, spares, &limits)
+    else {
         panic!("seed {seed}")
     };
     let entries: Vec<f64> =

@@ -30,7 +30,7 @@ pub(crate) enum Goal {
 /// What the histories of one count have in common.
 #[derive(Debug)]
 pub(crate) struct Trace {
-    goal: Goal,
+    pub goal: Goal,
     pub(super) samples: usize,
     pub(super) seed: u64,
     /// The random streams that have been used.
