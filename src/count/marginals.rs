@@ -14,12 +14,15 @@ use crate::problem::{Formula, Var};
 /// A rounded count that came with the answer to another question.
 pub type Total = (Wide, Report);
 
-/// Each shown variable's number and its share of the count when it is true, and the count if it was
-/// needed for that. No weight may be negative, and the shares mean nothing if the count is zero.
+/// Each shown variable's number, and its share of the count when it is true.
+type Marginals = Vec<(u32, f64)>;
+
+/// The marginals, and the count if it was needed for them.
+/// No weight may be negative, and the shares mean nothing if the count is zero.
 pub fn of_variables(
     lowered: &Lowered<'_>,
     run: Run<'_>,
-) -> Result<(Vec<(u32, f64)>, Option<Total>), Error> {
+) -> Result<(Marginals, Option<Total>), Error> {
     let formula = Arc::new(lowered.formula(|weight| Tagged::from(weight)));
     let recovery = Recovery::new(&formula, run)?;
     let (known, total) = loop {

@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::number::{Count, Heaviest, Int, Tagged, Value, Weight, Wide};
 use crate::plan::Elimination;
 use crate::problem::{Formula, Lit, Problem, Var};
-use crate::simplify::{self, Fate, components, reduce_keeping};
+use crate::simplify::{self, Fate, Kept, components, reduce_keeping};
 
 /// The most variables in a table that simplification builds.
 const WIDEST_TABLE: usize = 8;
@@ -84,7 +84,7 @@ impl Outer<'_> {
         limits.progress.begin("simplifying");
         let mut graded = nested.graded();
         simplify::reveal_defined(&mut graded, limits)?;
-        let (formula, names, fates) =
+        let Kept { formula, names, fates } =
             reduce_keeping(&nested.formula, self.outer, WIDEST_TABLE, limits)?;
         let is_outer = names.iter().map(|&name| !graded.is_hidden(name)).collect();
         Ok(Reduced { nested: Nested { formula, is_outer }, fates })

@@ -18,7 +18,7 @@ pub(crate) use definitions::{Connective, Definition, Definitions};
 pub(crate) use fate::Fate;
 pub(crate) use netlist::Netlist;
 pub(crate) use rounds::{Gain, Source};
-pub(crate) use tabular::{reduce, reduce_keeping};
+pub(crate) use tabular::{Kept, reduce, reduce_keeping};
 
 use crate::limits::{Limits, Stop};
 use crate::number::Value;

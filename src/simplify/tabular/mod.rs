@@ -36,14 +36,22 @@ pub(crate) fn reduce<N: Value>(
     Ok(run(Store::new(formula), formula, assumptions, widest, limits)?.finish())
 }
 
-/// Like [`reduce`], for a formula that hides nothing, but no `kept` variable is summed out. It gives what
-/// each of those has become, in the new names.
+/// What [`reduce_keeping`] leaves.
+pub(crate) struct Kept<N> {
+    pub formula: Formula<N>,
+    /// The old name of each variable.
+    pub names: Vec<Var>,
+    /// What each kept variable has become, in the new names.
+    pub fates: Vec<Fate>,
+}
+
+/// Like [`reduce`], for a formula that hides nothing, but no `kept` variable is summed out.
 pub(crate) fn reduce_keeping<N: Value>(
     formula: &Formula<N>,
     kept: &[Var],
     widest: usize,
     limits: &Limits,
-) -> Result<(Formula<N>, Vec<Var>, Vec<Fate>), Stop> {
+) -> Result<Kept<N>, Stop> {
     let mut store = Store::new(formula);
     kept.iter().for_each(|var| store.is_kept[var.index()] = true);
     let mut store = run(store, formula, &[], widest, limits)?;
@@ -56,7 +64,7 @@ pub(crate) fn reduce_keeping<N: Value>(
         other => other,
     };
     let fates = fates.into_iter().map(rename).collect();
-    Ok((reduced, names, fates))
+    Ok(Kept { formula: reduced, names, fates })
 }
 
 fn run<N: Value>(
