@@ -1,4 +1,4 @@
-//! Imports go one way between modules, as the table in `docs/architecture.md` lists them.
+//! Imports go one way between modules, as the table in `docs/internals/architecture.md` lists them.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ fn sources(path: &Path) -> Vec<PathBuf> {
 #[test]
 fn no_module_imports_from_a_later_one() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let page = fs::read_to_string(root.join("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(root.join("docs/internals/architecture.md")).unwrap();
     let table = page.split("\n## ").find(|section| section.starts_with("Modules")).unwrap();
     let mut layers: Vec<&str> =
         table.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();

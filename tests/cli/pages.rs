@@ -13,10 +13,10 @@ use crate::{PROGRAM, finish, spawn};
 const PAGES: &[&str] = &[
     "README.md",
     "docs/checkpoints.md",
-    "docs/inference.md",
+    "docs/networks.md",
     "docs/programs.md",
     "docs/sentences.md",
-    "docs/commands.md",
+    "docs/counting.md",
     "docs/queries.md",
     "docs/formats.md",
     "docs/limits.md",
