@@ -2,7 +2,7 @@
 //!
 //! While a plan costs too much, branch on a variable, propagate, and plan again. Each branch
 //! satisfies clauses, so the width falls by more than one a level. Memory stays small, and the
-//! branches run on all threads. `docs/branching.md` has the methods, and why each keeps the count.
+//! branches run on all threads. `docs/internals/engines.md` has an overview.
 
 mod choose;
 mod clauses;

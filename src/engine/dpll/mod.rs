@@ -1,7 +1,7 @@
 //! Search with components and a cache on bit vectors, for formulas of a few thousand variables.
 //!
 //! It learns no clauses, and needs no tree decomposition. In return a branch takes about a
-//! microsecond, and can be on a many-valued variable. `docs/search.md` has the methods.
+//! microsecond, and can be on a many-valued variable. `docs/internals/engines.md` has an overview.
 
 mod choose;
 mod divide;

@@ -6,6 +6,9 @@
 //! needed. A branch ends early when the witness needs none of the open shown variables, and then
 //! counts the whole cube (Spallitta, Sebastiani and Biere, "Disjoint projected enumeration for SAT
 //! and SMT without blocking clauses", 2025).
+//!
+//! CaDiCaL with blocking clauses is no substitute: it meets conflicts about as fast as our solver,
+//! and finishes few of the same files.
 
 mod divide;
 #[cfg(test)]

@@ -6,6 +6,11 @@
 //! another has none (Sang et al., 2004). A count is therefore right provided that the components
 //! beside it, and beside its ancestors, are satisfiable. A count other than zero proves that, and a
 //! branch that meets a zero takes back all that it cached.
+//!
+//! Three things do not pay here. A satisfiability call ahead of each branch, on an independent
+//! support, solves no more files and slows the rest. Keeping a witness is slower than either this
+//! search or enumeration. Dropping blocked clauses on the way (Lagniez, Marquis and Biere, 2024)
+//! costs more than it saves, since preprocessing has removed most of them.
 
 mod choose;
 mod counts;

@@ -3,7 +3,7 @@
 //! A plan becomes a circuit of joins, whose large ones go into loops over slices: first so that the
 //! tables fit in memory, and then so that they stay in cache. The circuit is compiled once, and
 //! runs on rounded numbers, and for an exact count once more for each of some primes.
-//! `docs/tables.md` has the methods.
+//! `docs/internals/engines.md` has an overview.
 
 mod circuit;
 mod conditioning;

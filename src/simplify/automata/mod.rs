@@ -5,6 +5,8 @@
 //! that condition into a deterministic automaton, which reads the neighbours one by one. Its states
 //! are spelt in new shown variables. An accepted assignment has one run, so they are defined and the
 //! count stays. A group that can always be satisfied has one state, and so leaves nothing behind.
+//!
+//! Wide groups get no such test, as by 2QBF, since in practice they fail even on random assignments.
 
 mod automaton;
 mod function;

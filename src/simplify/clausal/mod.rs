@@ -1,7 +1,7 @@
 //! Preprocessing on clauses that keeps the count.
 //!
 //! A pass reads the formula into a [`Cnf`], runs steps on it, and writes it back with the variables
-//! renumbered. `docs/preprocessing.md` says why each step keeps the count.
+//! renumbered. `docs/internals/simplification.md` says why each step keeps the count.
 
 mod barren;
 mod blocked;

@@ -2,6 +2,9 @@
 //!
 //! Definitions spread through gates and parities. Where they stall, Padoa's method takes one more
 //! step.
+//!
+//! Part of a connected group of hidden variables is revealed only if no group that remains has more
+//! shown neighbours than the whole had, or than a small table takes.
 
 use std::collections::VecDeque;
 
