@@ -1,8 +1,5 @@
 //! Brings a formula into the form that the search runs on: short clauses, with their exactly-one
 //! constraints found, and the closure of the binary ones.
-//!
-//! A variable that an exactly-one constraint decides has one value in each model. So its weight moves
-//! onto that constraint's literals, and it is dropped if no long clause has it.
 
 use super::hall::implied_by_counting;
 use crate::engine::encode::{Hard, Implications, recode};

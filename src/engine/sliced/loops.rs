@@ -2,8 +2,6 @@
 //!
 //! A loop takes a connected region of joins, and fixes some variables in all of them. The tables
 //! that come into the region are made once. Those inside it exist one slice at a time.
-//!
-//! A hidden variable is fixed only where no sum comes before its "either".
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
