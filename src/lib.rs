@@ -32,6 +32,7 @@ mod engine;
 
 mod count;
 
+pub mod circuit;
 pub mod generate;
 pub mod lift;
 pub mod network;

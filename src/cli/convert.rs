@@ -7,12 +7,12 @@ use dpcount::format::{self};
 use dpcount::network::{self, Encoding};
 
 use super::Failure;
-use super::file::write_atomically;
+use super::file::write_or_print;
 use super::infer::program::ProgramFlags;
-use super::input::{InputFlags, Source, is_stdin};
+use super::input::{InputFlags, Source};
 use super::limits::{LimitFlags, Run};
 use super::network::NetworkFlags;
-use super::output::{note, print, warn};
+use super::output::{note, warn};
 
 /// Rewrite a network, a ProbLog program or a weighted formula in another format
 #[derive(clap::Args)]
@@ -65,10 +65,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
             false => from_formula(source, &arguments, &run)?,
         }
     };
-    match arguments.output.filter(|path| !is_stdin(path)) {
-        Some(path) => write_atomically(&path, text),
-        None => print(text),
-    }
+    write_or_print(arguments.output.as_deref(), text)
 }
 
 fn from_program(source: Source, arguments: &Arguments, run: &Run) -> Result<String, Failure> {

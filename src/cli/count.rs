@@ -14,7 +14,7 @@ use super::input::InputFlags;
 use super::limits::{HarnessFlags, LimitFlags};
 use super::output::{OutputFlags, print, print_json, warn};
 use super::planning::PlanningFlags;
-use super::values::{Literals, literals};
+use super::values::{Literals, assumptions, literals};
 use super::watchdog::BOUND_LINE;
 use super::{Failure, samples};
 
@@ -82,14 +82,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut options = run.options();
     planning.apply(&mut options)?;
     engine.apply(&mut options);
-    options.assumptions = query.assume.into_iter().flat_map(|literals| literals.0).collect();
+    options.assumptions = assumptions(query.assume, instance.problem.variables())?;
     (options.marginals, options.mpe) = (query.marginals, query.mpe);
     (options.samples, options.maximize) = (query.sample, query.maximize);
-    let last = instance.problem.variables();
-    if let Some(literal) = options.assumptions.iter().find(|literal| literal.unsigned_abs() > last)
-    {
-        return Err(Failure::Usage(format!("--assume {literal}: there are only {last} variables")));
-    }
 
     let answer = match checkpoint.count(&instance.problem, &options)? {
         Ending::Answered(answer) => answer,

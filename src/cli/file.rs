@@ -6,9 +6,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Failure;
+use super::input::is_stdin;
+use super::output::print;
 
 /// Temporary files that have yet to take their names.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Writes to standard output where there is no path, or it is `-`.
+pub fn write_or_print(path: Option<&Path>, text: String) -> Result<(), Failure> {
+    match path.filter(|path| !is_stdin(path)) {
+        Some(path) => write_atomically(path, text),
+        None => print(text),
+    }
+}
 
 pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Failure> {
     replace(path, contents.as_ref())

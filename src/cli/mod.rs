@@ -23,6 +23,7 @@ mod shards;
 mod answer;
 
 mod checkpoint;
+mod compile;
 mod convert;
 mod count;
 mod experiment;
@@ -53,6 +54,7 @@ Examples:
 enum Command {
     Count(count::Arguments),
     Plan(plan::Arguments),
+    Compile(compile::Arguments),
     Generate(generate::Arguments),
     GenerateProgram(generate_program::Arguments),
     Experiment(experiment::Arguments),
@@ -104,6 +106,7 @@ pub fn run() -> ExitCode {
     let result = match Command::parse() {
         Command::Count(arguments) => count::run(arguments),
         Command::Plan(arguments) => plan::run(arguments),
+        Command::Compile(arguments) => compile::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::GenerateProgram(arguments) => generate_program::run(arguments),
         Command::Experiment(arguments) => experiment::run(arguments),

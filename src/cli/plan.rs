@@ -8,10 +8,9 @@ use dpcount::plan::{Plan, PlanOptions, plan};
 use dpcount::{Options, Problem, draw_diagram};
 
 use super::Failure;
-use super::file::write_atomically;
-use super::input::{InputFlags, is_stdin};
+use super::file::write_or_print;
+use super::input::InputFlags;
 use super::limits::LimitFlags;
-use super::output::print;
 use super::planning::PlanningFlags;
 
 /// Print a project-join tree for a formula, without counting
@@ -65,10 +64,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         Emit::Gr => to_gr(problem)?,
         Emit::Add => draw_diagram(problem, options.heuristics.diagram_order, options.seed)?,
     };
-    match arguments.output.filter(|path| !is_stdin(path)) {
-        Some(path) => write_atomically(&path, text),
-        None => print(text),
-    }
+    write_or_print(arguments.output.as_deref(), text)
 }
 
 /// The plan that was given, or else a new one.

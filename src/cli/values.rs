@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::Failure;
+
 /// Takes one of the names, and lists them in the help.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
     choices: impl AsRef<[(&'static str, T)]>,
@@ -67,6 +69,17 @@ pub fn literals(text: &str) -> Result<Literals, String> {
         literal.ok_or_else(|| format!("`{word}` is not a literal, such as 1 or -4"))
     };
     words.into_iter().map(literal).collect::<Result<_, _>>().map(Literals)
+}
+
+/// The literals of every `--assume`, for a formula with so many variables.
+pub fn assumptions(given: Vec<Literals>, variables: u32) -> Result<Vec<i32>, Failure> {
+    let checked = |literal: i32| match literal.unsigned_abs() <= variables {
+        true => Ok(literal),
+        false => {
+            Err(Failure::Usage(format!("--assume {literal}: there are only {variables} variables")))
+        }
+    };
+    given.into_iter().flat_map(|literals| literals.0).map(checked).collect()
 }
 
 #[cfg(test)]

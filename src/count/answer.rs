@@ -77,7 +77,7 @@ pub enum Undefined {
 }
 
 impl Undefined {
-    pub(super) fn refusal(self, what: &str) -> Error {
+    pub(crate) fn refusal(self, what: &str) -> Error {
         Error::Invalid(format!("{what}, because {self}"))
     }
 }

@@ -16,6 +16,8 @@ pub struct Forced {
     pub precise: bool,
     /// Makes the engine `dense` run in slices, on supports and residues. The seed decides the slices.
     pub slices: bool,
+    /// Keeps a circuit's counts on tables as steps, however few gates they would make.
+    pub table_steps: bool,
     /// Each counts by that method alone, if it suits the formula.
     pub residuals: bool,
     pub forward_checking: bool,

@@ -75,6 +75,10 @@ impl<'a> Lowered<'a> {
         })
     }
 
+    pub fn factors(&self) -> &Factors<&Weight> {
+        &self.formula.factors
+    }
+
     /// Every number that has a part in the count.
     pub fn numbers(&self) -> impl Iterator<Item = &Weight> {
         let idle = self.problem.default_weights.iter().filter(|_| self.idle > 0);

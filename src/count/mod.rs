@@ -2,6 +2,7 @@
 
 mod answer;
 mod certify;
+pub(crate) mod compile;
 mod complex;
 pub mod cubes;
 mod forced;
@@ -16,7 +17,7 @@ mod resimplify;
 mod run;
 mod samples;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod total;
 
 pub use answer::{Answer, Mpe, Undefined};

@@ -141,6 +141,20 @@ impl Options {
         }
     }
 
+    /// For a `subject` that only counts, in floating point.
+    pub(crate) fn refuse_other_questions(&self, subject: &str) -> Result<(), Error> {
+        let asked = [
+            (self.exact, "exact"),
+            (self.marginals, "marginals"),
+            (self.mpe, "mpe"),
+            (self.samples.is_some(), "samples"),
+            (self.maximize, "maximize"),
+        ];
+        asked.into_iter().find(|&(is_asked, _)| is_asked).map_or(Ok(()), |(_, name)| {
+            Err(Error::Options(format!("the option {name} does not apply to {subject}")))
+        })
+    }
+
     /// Starts the clock of a run.
     pub(crate) fn limits(&self) -> Limits {
         Limits::new(self.timeout, self.memory, self.cancel.clone(), self.progress.clone())

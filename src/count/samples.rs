@@ -8,7 +8,9 @@ use super::marginals::Total;
 use super::models;
 use super::run::Run;
 use crate::error::Error;
+use crate::limits::{Limits, Reservation, Stop};
 use crate::number::Tagged;
+use crate::problem::Var;
 
 /// The words that sampling holds for each 64 samples: for each variable, and beside those.
 const WORDS_A_VARIABLE: usize = 3;
@@ -48,29 +50,50 @@ impl Samples {
             })
         })
     }
+
+    /// Claims the memory for drawing `len` models of so many variables.
+    pub(crate) fn reserve(
+        len: usize,
+        variables: usize,
+        limits: &Limits,
+    ) -> Result<Reservation, Stop> {
+        let words = len.div_ceil(64).saturating_mul(WORDS_A_VARIABLE * variables + OTHER_WORDS);
+        limits.reserve(words.saturating_mul(size_of::<u64>()))
+    }
+
+    /// `block` gives, for each of the `shown` variables, which of 64 samples it is true in.
+    pub(crate) fn from_blocks(
+        shown: &[Var],
+        len: usize,
+        mut block: impl FnMut(usize) -> Vec<u64>,
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
+        let mut truths = Vec::with_capacity(len.div_ceil(64) * shown.len());
+        for at in 0..len.div_ceil(64) {
+            limits.check()?;
+            let used = u64::MAX >> (64 * at + 64).saturating_sub(len);
+            truths.extend(block(at).into_iter().map(|truths| truths & used));
+        }
+        Ok(Self { variables: shown.iter().map(|var| var.number()).collect(), len, truths })
+    }
 }
 
 /// No weight may be negative, and the samples mean nothing if the count is zero.
 pub fn draw(lowered: &Lowered<'_>, len: usize, run: Run<'_>) -> Result<(Samples, Total), Error> {
-    let (shown, blocks) = (Vec::from_iter(lowered.problem.shown()), len.div_ceil(64));
-    let words = blocks.saturating_mul(WORDS_A_VARIABLE * shown.len() + OTHER_WORDS);
-    let _memory = run.limits.reserve(words.saturating_mul(size_of::<u64>()))?;
+    let shown = Vec::from_iter(lowered.problem.shown());
+    let _memory = Samples::reserve(len, shown.len(), run.limits)?;
     let (models, total) = models::random(lowered.formula(|weight| Tagged::from(weight)), len, run)?;
 
     let places = Vec::from_iter(shown.iter().map(|&name| lowered.variable(name)));
     let (idle, mut rng) = (lowered.idle_marginal(), ChaCha8Rng::seed_from_u64(!run.options.seed));
     let mut at_random =
         || (0..64).fold(0, |bits, _| 2 * bits + u64::from(rng.random::<f64>() < idle));
-    let mut truths = Vec::with_capacity(blocks * shown.len());
-    for block in 0..blocks {
-        run.limits.check()?;
-        let (block, used) =
-            (models.block(block), u64::MAX >> (64 * block + 64).saturating_sub(len));
-        truths.extend(
-            places
-                .iter()
-                .map(|var| used & var.map_or_else(&mut at_random, |var| block[var.index()])),
-        );
-    }
-    Ok((Samples { variables: shown.iter().map(|var| var.number()).collect(), len, truths }, total))
+    let block = |block: usize| {
+        let truths = models.block(block);
+        places
+            .iter()
+            .map(|var| var.map_or_else(&mut at_random, |var| truths[var.index()]))
+            .collect()
+    };
+    Ok((Samples::from_blocks(&shown, len, block, run.limits)?, total))
 }

@@ -17,11 +17,13 @@ mod text;
 
 mod cnf;
 pub mod network;
+mod nnf;
 pub mod plan;
 pub mod program;
 pub mod sentence;
 
 pub use cnf::{Dialect, Instance, ReadOptions, read, read_file, to_competition, to_pbp};
+pub use nnf::{to_c2d, to_d4};
 pub use text::{Warning, read_text, read_text_file};
 
 /// Keeps the manual's examples true.

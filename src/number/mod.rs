@@ -1,6 +1,7 @@
 //! Arithmetic: exact weights as users give them, and the semirings that engines count in.
 
 mod count;
+mod gates;
 mod gaussian;
 mod heaviest;
 mod precise;
@@ -12,6 +13,7 @@ mod weight;
 mod wide;
 
 pub use count::Count;
+pub(crate) use gates::{Gate, Gates, Node, TableStep};
 pub(crate) use gaussian::Gaussian;
 pub(crate) use heaviest::Heaviest;
 pub(crate) use precise::Precise;

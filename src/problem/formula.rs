@@ -3,6 +3,9 @@
 use super::{Factors, Lit, Shape, Var};
 use crate::number::Value;
 
+/// A factor's kind, and where its literals and values end.
+const FACTOR_BYTES: usize = 17;
+
 /// Its count is `multiplier` times the sum, over assignments of the shown variables that some
 /// assignment of the hidden ones extends, of the literals' weights times the factors.
 ///
@@ -20,11 +23,6 @@ impl<N: Value> Formula<N> {
     /// A formula with no variables, whose count is `value`.
     pub fn constant(value: N) -> Self {
         Self { factors: Factors::new(0), weights: Vec::new(), multiplier: value }
-    }
-
-    #[inline]
-    pub fn shape(&self) -> &Shape {
-        &self.factors.shape
     }
 
     #[inline]
@@ -60,9 +58,32 @@ impl<N: Value> Formula<N> {
 }
 
 impl<N> Formula<N> {
+    #[inline]
+    pub fn shape(&self) -> &Shape {
+        &self.factors.shape
+    }
+
     /// The weights, the factors' values and the multiplier.
     pub fn numbers(&self) -> impl Iterator<Item = &N> {
         self.weights.as_flattened().iter().chain(self.factors.values()).chain([&self.multiplier])
+    }
+
+    /// The same formula with other [`numbers`](Self::numbers).
+    pub fn with_numbers<M: Copy>(&self, numbers: &[M]) -> Formula<M> {
+        let (weights, rest) = numbers.split_at(2 * self.weights.len());
+        let mut rest = rest.iter();
+        let mut next = || *rest.next().expect("there is a number for each");
+        let factors = self.factors.map_ref(|_| next());
+        Formula { factors, weights: weights.as_chunks().0.into(), multiplier: next() }
+    }
+
+    /// Its memory, less what its numbers hold on the heap.
+    pub fn bytes(&self) -> usize {
+        let shape = self.shape();
+        size_of_val(&self.weights[..])
+            + size_of_val(self.factors.values())
+            + size_of::<Lit>() * shape.size()
+            + FACTOR_BYTES * shape.factor_count()
     }
 
     pub fn map_ref<M>(&self, convert: impl Fn(&N) -> M) -> Formula<M> {

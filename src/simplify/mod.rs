@@ -116,6 +116,18 @@ pub(crate) fn with_names<N: Value>(
     Ok((formula, kept.iter().map(|var| names[var.index()]).collect()))
 }
 
+/// The clause-level steps alone, which sum no weighted variable into a table.
+pub(crate) fn as_clauses<N: Value>(
+    formula: Formula<N>,
+    effort: Effort,
+    limits: &Limits,
+) -> Result<Formula<N>, Stop> {
+    Ok(match allowance(&formula, cost_of(&formula, limits)?, effort) {
+        Some(allowance) => clausal::preprocess(formula, allowance, limits)?.formula,
+        None => formula,
+    })
+}
+
 /// One pass with small tables, which never makes a plan wider.
 pub(crate) fn quickly<N: Value>(formula: &Formula<N>, limits: &Limits) -> Result<Formula<N>, Stop> {
     Ok(reduce(formula, &[], QUICK_TABLE, limits)?.0)

@@ -73,7 +73,8 @@ fn push_function(factors: &mut Factors<Int>, inputs: &[Lit], output: Var, rows: 
 
 /// A circuit or some parities as a problem with no negative weight, and often with a unit clause.
 pub fn gated_problem(seed: u64) -> Problem {
-    let mut formula = if seed.is_multiple_of(5) { random_parities(seed) } else { random_circuit(seed) };
+    let mut formula =
+        if seed.is_multiple_of(5) { random_parities(seed) } else { random_circuit(seed) };
     let (rng, variables) = (&mut rng(!seed), formula.weights.len());
     while rng.random_bool(0.4) {
         let unit = Var::new(rng.random_range(0..variables)).literal(rng.random());

@@ -4,7 +4,7 @@ mod complex;
 mod marginals;
 mod maximize;
 mod mpe;
-mod samples;
+pub mod samples;
 
 use std::collections::BTreeMap;
 
@@ -24,12 +24,12 @@ const NEAR_TIES: &[&str] =
     &["1", "1.00000000000000000001", "0.99999999999999999998", "1/3", "0.33333333333333333"];
 
 /// Every other problem has many gates.
-fn problem_for(seed: u64, variables: u32) -> Problem {
+pub fn problem_for(seed: u64, variables: u32) -> Problem {
     if rng(seed).random() { gated_problem(seed) } else { random_problem(seed, variables) }
 }
 
 /// The weight of each assignment of the shown variables that has any.
-fn distribution(problem: &Problem) -> BTreeMap<u64, Weight> {
+pub fn distribution(problem: &Problem) -> BTreeMap<u64, Weight> {
     weights_by_assignment(
         &formula_of(problem),
         |var| !problem.shape().is_hidden(var),
@@ -37,12 +37,12 @@ fn distribution(problem: &Problem) -> BTreeMap<u64, Weight> {
     )
 }
 
-fn is_signed(problem: &Problem) -> bool {
+pub fn is_signed(problem: &Problem) -> bool {
     formula_of(problem).numbers().any(Weight::is_negative)
 }
 
 /// Engines, simplification, precision and threads in every combination, as the seed runs on.
-fn options_for(seed: u64) -> Options {
+pub fn options_for(seed: u64) -> Options {
     let mut engines = vec![Engine::Auto, Engine::Dense, Engine::Add, Engine::Search];
     engines.extend(cfg!(feature = "sylvan").then_some(Engine::Sylvan));
     Options {
@@ -62,6 +62,7 @@ fn options_for(seed: u64) -> Options {
             simulation: seed % 11 == 4,
             dpll: matches!(seed % 11, 5 | 6),
             branching: matches!(seed % 11, 7 | 8),
+            table_steps: seed % 13 < 6,
         },
         ..Options::default()
     }

@@ -1,11 +1,32 @@
 use super::*;
 use crate::testing::assert_fits;
 
+pub const DRAWS: usize = 1501;
+
 fn draw(problem: &Problem, len: usize, options: Options) -> Result<Samples, Undefined> {
     count(problem, &Options { samples: Some(len), ..options }).unwrap().samples.unwrap()
 }
 
-/// Each sample is a model, and they fit the exact distribution alone and in pairs.
+/// Asserts that each sample is a model, and that they fit the exact distribution alone and in pairs.
+pub fn assert_drawn_from(problem: &Problem, samples: &Samples, seed: u64) {
+    assert!(samples.variables().iter().copied().eq(problem.shown().map(Var::number)));
+    let weights = distribution(problem);
+    let total = weights.values().fold(Weight::ZERO, |sum, weight| &sum + weight);
+    let (models, shares): (Vec<u64>, Vec<f64>) =
+        weights.iter().map(|(&bits, weight)| (bits, weight.over(&total).to_f64())).unzip();
+    let place =
+        |bits: u64| models.binary_search(&bits).unwrap_or_else(|_| panic!("no model: seed {seed}"));
+    let places = Vec::from_iter(samples.iter().map(bits_of).map(place));
+    assert_eq!(places.len(), DRAWS);
+
+    let mut seen = vec![0; models.len()];
+    places.iter().for_each(|&place| seen[place] += 1);
+    assert_fits(&seen, &shares, seed);
+    let alike = places.chunks_exact(2).filter(|pair| pair[0] == pair[1]).count();
+    let chance: f64 = shares.iter().map(|share| share * share).sum();
+    assert_fits(&[alike, DRAWS / 2 - alike], &[chance, 1.0 - chance], seed);
+}
+
 #[test]
 fn samples_follow_the_exact_distribution() {
     let mut sampled = 0;
@@ -18,27 +39,12 @@ fn samples_follow_the_exact_distribution() {
             continue;
         }
         let weights = distribution(&problem);
-        let Ok(samples) = draw(&problem, 1501, options_for(seed)) else {
+        let Ok(samples) = draw(&problem, DRAWS, options_for(seed)) else {
             assert!(weights.is_empty(), "seed {seed}");
             continue;
         };
-        assert!(samples.variables().iter().copied().eq(problem.shown().map(Var::number)));
-        let total = weights.values().fold(Weight::ZERO, |sum, weight| &sum + weight);
-        let (models, shares): (Vec<u64>, Vec<f64>) =
-            weights.iter().map(|(&bits, weight)| (bits, weight.over(&total).to_f64())).unzip();
-        let place = |bits: u64| {
-            models.binary_search(&bits).unwrap_or_else(|_| panic!("no model: seed {seed}"))
-        };
-        let places = Vec::from_iter(samples.iter().map(bits_of).map(place));
-        assert_eq!(places.len(), 1501);
-
-        let mut seen = vec![0; models.len()];
-        places.iter().for_each(|&place| seen[place] += 1);
-        assert_fits(&seen, &shares, seed);
-        let alike = places.chunks_exact(2).filter(|pair| pair[0] == pair[1]).count();
-        let chance: f64 = shares.iter().map(|share| share * share).sum();
-        assert_fits(&[alike, 750 - alike], &[chance, 1.0 - chance], seed);
-        sampled += usize::from(models.len() > 1);
+        assert_drawn_from(&problem, &samples, seed);
+        sampled += usize::from(weights.len() > 1);
     }
     assert!(sampled > 400, "{sampled}");
 }

@@ -5,12 +5,12 @@ use super::buffer::Buffer;
 use super::forward::Placement;
 use super::kernel::Step;
 use super::record::Record;
-use crate::limits::{Limits, Stop};
+use crate::limits::Stop;
 use crate::number::{Traced, Value, Wide};
 use crate::problem::Formula;
 
 /// Entries between two looks at the limits.
-const PIECE: usize = 1 << 16;
+pub const PIECE: usize = 1 << 16;
 
 /// The numbers of `traced`, each with its share of the count that `record` was made by.
 pub fn shares(
@@ -53,10 +53,9 @@ impl Backward<'_> {
             if self.traced.shape().is_hidden(bucket.var) {
                 continue;
             }
-            let mut flow = received.map_or_else(|| filled(0, 1.0, workspace, limits), Ok)?;
-            let factors =
-                self.placement.factors(place).map(|factor| self.traced.factors.get(factor));
-            let valued: Vec<_> = factors.filter(|factor| !factor.values().is_empty()).collect();
+            let mut flow = received.map_or_else(|| workspace.pool.filled(0, 1.0, limits), Ok)?;
+            let valued = self.placement.valued(place, self.traced);
+            let valued = Vec::from_iter(valued.map(|factor| self.traced.factors.get(factor)));
             let incoming = bucket.tables.len() - valued.len();
             let of_factors =
                 valued.iter().map(|factor| factor.values().iter().any(Traced::is_traced));
@@ -65,7 +64,7 @@ impl Backward<'_> {
             for (table, wanted) in bucket.tables.iter().zip(wanted) {
                 shares.push(
                     wanted
-                        .then(|| filled(table.scope.len(), 0.0, workspace, limits))
+                        .then(|| workspace.pool.filled(table.scope.len(), 0.0, limits))
                         .transpose()?,
                 );
             }
@@ -130,17 +129,4 @@ impl Backward<'_> {
         }
         Ok(sides)
     }
-}
-
-/// A buffer with `value` in each entry, and zeros in its padding.
-fn filled(
-    bits: usize,
-    value: f64,
-    workspace: &mut Workspace,
-    limits: &Limits,
-) -> Result<Buffer, Stop> {
-    let mut buffer = workspace.pool.take(bits, limits)?;
-    buffer.quads_mut()[0] = [0.0; 4];
-    buffer.entries_mut().fill(value);
-    Ok(buffer)
 }

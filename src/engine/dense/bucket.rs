@@ -193,10 +193,7 @@ impl<'a, N: Entry> Eliminator<'a, N> {
             false => Scale::of_weights(&self.formula.weights[bucket.var.index()]),
         };
         let bound = |tables: &[DenseTable<N>]| {
-            tables.iter().try_fold(own, |bound, table| match table.entries {
-                Entries::Doubles(_, scale) => Some(bound.times(scale)),
-                Entries::Numbers(..) => None,
-            })
+            tables.iter().try_fold(own, |bound, table| Some(bound.times(table.scale()?)))
         };
         let mut scale = bound(&bucket.tables)?;
         if !scale.suits::<N>() {
@@ -238,7 +235,7 @@ impl<'a, N: Entry> Eliminator<'a, N> {
     #[inline]
     pub fn products(&self, bucket: &Bucket<N>, masks: &[usize], index: usize) -> [N; 2] {
         [0, 1].map(|side| {
-            if bucket.zeros.iter().any(|mask| mask.zeroes(side == 1, index)) {
+            if !bucket.allows(side, index) {
                 return N::zero();
             }
             let weight = self.formula.weights[bucket.var.index()][side].clone();
@@ -264,6 +261,12 @@ impl<N: Entry> Bucket<N> {
     #[inline]
     pub fn recycle(self, pool: &mut Pool) {
         self.tables.into_iter().for_each(|table| table.recycle(pool));
+    }
+
+    /// Whether the clauses and XORs hold on one side of an entry of the result.
+    #[inline]
+    pub fn allows(&self, side: usize, index: usize) -> bool {
+        !self.zeros.iter().any(|mask| mask.zeroes(side == 1, index))
     }
 
     /// Where none of the literals hold: the side, and the result's index bits with their values.

@@ -63,6 +63,13 @@ impl Buffer {
         Ok(Self { room: Aligned::new(bits.max(2)), bits: bits as u32, _reservation })
     }
 
+    /// The entries in whole vectors, for a sum over them.
+    pub fn padded_with_zeros(&mut self) -> &[Quad] {
+        let used = self.entries().len().min(4);
+        self.quads_mut()[0][used..].fill(0.0);
+        self.quads_mut()
+    }
+
     #[inline]
     pub fn entries(&self) -> &[f64] {
         &self.room.as_slice()[..1 << self.bits]
@@ -109,6 +116,14 @@ impl Pool {
             self.spare.clear();
             Buffer::new(bits, limits)
         })
+    }
+
+    /// A buffer with `value` in each entry, and zeros in its padding.
+    pub fn filled(&mut self, bits: usize, value: f64, limits: &Limits) -> Result<Buffer, Stop> {
+        let mut buffer = self.take(bits, limits)?;
+        buffer.quads_mut()[0] = [0.0; 4];
+        buffer.entries_mut().fill(value);
+        Ok(buffer)
     }
 
     #[inline]

@@ -45,8 +45,7 @@ pub fn follow<'a>(
     {
         let place = eliminator.rank(bucket.var);
         let received = bucket.scope.last().and_then(|&next| waiting[eliminator.rank(next)].pop());
-        let is_valued = |&factor: &usize| !formula.factors.get(factor).values().is_empty();
-        let incoming = bucket.tables.len() - placement.factors(place).filter(is_valued).count();
+        let incoming = bucket.tables.len() - placement.valued(place, formula).count();
         lists = lists + incoming - usize::from(received.is_some());
         memory.resize(
             size_of_val(&truths[..]) + (lists + SCRATCH_LISTS) * samples * size_of::<usize>(),

@@ -30,6 +30,15 @@ impl Placement {
         let list = std::iter::successors(self.first[bucket], |&factor| self.next[factor as usize]);
         list.map(|factor| factor as usize)
     }
+
+    /// The cubes and tables among those, each of which is one of the bucket's last tables.
+    pub fn valued<N>(
+        &self,
+        bucket: usize,
+        formula: &Formula<N>,
+    ) -> impl Iterator<Item = usize> + Clone {
+        self.factors(bucket).filter(|&factor| !formula.factors.get(factor).values().is_empty())
+    }
 }
 
 /// The count, for an `order` of all the variables. Each unit of its cost makes `progress_rate` of the
@@ -43,19 +52,19 @@ pub fn count<N: Entry>(
 ) -> Result<N, Stop> {
     let eliminator = Eliminator::new(formula, order.iter().copied(), limits);
     let placement = Placement::new(&eliminator, order.len());
-    sweep(&eliminator, order, &placement, workspace, |bucket, workspace| {
+    sweep(&eliminator, order, &placement, workspace, |bucket, _, workspace| {
         eliminator.advance(&bucket, progress_rate);
         bucket.recycle(&mut workspace.pool)
     })
 }
 
-/// The same, where each bucket goes to `retire` once it is spent.
+/// The same, where each bucket goes to `retire` once it is spent, with its result.
 pub fn sweep<N: Entry>(
     eliminator: &Eliminator<'_, N>,
     order: &[Var],
     placement: &Placement,
     workspace: &mut Workspace,
-    mut retire: impl FnMut(Bucket<N>, &mut Workspace),
+    mut retire: impl FnMut(Bucket<N>, &DenseTable<N>, &mut Workspace),
 ) -> Result<N, Stop> {
     let formula = eliminator.formula;
     let constants = placement
@@ -72,7 +81,7 @@ pub fn sweep<N: Entry>(
         let mut bucket =
             eliminator.gather(var, placement.factors(place), tables, &mut workspace.pool)?;
         let result = eliminator.eliminate(&mut bucket, workspace)?;
-        retire(bucket, workspace);
+        retire(bucket, &result, workspace);
         match result.scope.last() {
             Some(&next) => waiting[eliminator.rank(next)].push(result),
             None => {

@@ -155,11 +155,36 @@ impl Kernel {
             };
             let products = &mut self.products[..flow.len()];
             block.multiply(step.operands, products);
-            let [low, high] = dispatch!(self.level, simd => apportion(simd, flow, products));
+            let [low, high] = dispatch!(self.level, simd => weigh::<_, true>(simd, flow, products));
             sides = [sides[0] + low, sides[1] + high];
             for (operand, shares) in step.operands.iter().zip(&mut *shares) {
                 let Some(shares) = shares else { continue };
                 by_low_bits!(operand, LOW => scatter::<LOW>(&block, operand.mask, products, shares));
+            }
+        }
+        sides
+    }
+
+    /// Multiplies each side's product by `adjoint`, the derivative by each entry of the result from
+    /// `start` on, and returns each side's total. Where the step leaves out an operand with this
+    /// mask, the derivatives by its entries are added to `missing`.
+    pub fn differentiate(
+        &mut self,
+        step: &Step<'_>,
+        start: usize,
+        adjoint: &[Quad],
+        mut missing: Option<(usize, &mut [f64])>,
+    ) -> [f64; 2] {
+        let mut sides = [0.0; 2];
+        for (number, adjoint) in adjoint.chunks(QUADS).enumerate() {
+            let Some(block) = self.block(step, start + number * BLOCK) else { continue };
+            let products = &mut self.products[..adjoint.len()];
+            block.multiply(step.operands, products);
+            let [low, high] =
+                dispatch!(self.level, simd => weigh::<_, false>(simd, adjoint, products));
+            sides = [sides[0] + low, sides[1] + high];
+            if let Some((mask, entries)) = &mut missing {
+                by_low_bits!(*mask & 3, LOW => scatter::<LOW>(&block, *mask, products, entries); 0, 1, 2, 3);
             }
         }
         sides
@@ -317,13 +342,21 @@ fn join_sides<S: Simd>(simd: S, combine: Combine, products: &[[Quad; 2]], out: &
     }
 }
 
-/// Splits each entry's flow between its two products, in their place. Returns each side's total.
+/// Multiplies each entry's two products by its factor, or if they are to `SPLIT` it, by its ratio to
+/// their sum. Returns each side's total.
 #[inline(always)]
-fn apportion<S: Simd>(simd: S, flow: &[Quad], products: &mut [[Quad; 2]]) -> [f64; 2] {
+fn weigh<S: Simd, const SPLIT: bool>(
+    simd: S,
+    factors: &[Quad],
+    products: &mut [[Quad; 2]],
+) -> [f64; 2] {
     let mut totals = [f64x4::splat(simd, 0.0); 2];
-    for (pair, &flow) in products.iter_mut().zip(flow) {
+    for (pair, &factor) in products.iter_mut().zip(factors) {
         let (low, high) = (vector(simd, pair[0]), vector(simd, pair[1]));
-        let ratio = vector(simd, flow) / (low + high).max(f64x4::splat(simd, f64::MIN_POSITIVE));
+        let mut ratio = vector(simd, factor);
+        if SPLIT {
+            ratio /= (low + high).max(f64x4::splat(simd, f64::MIN_POSITIVE));
+        }
         let (low, high) = (low * ratio, high * ratio);
         totals = [totals[0] + low, totals[1] + high];
         *pair = [low.into(), high.into()];

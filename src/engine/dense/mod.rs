@@ -3,10 +3,12 @@
 //! A factor waits until one of its variables goes, and is then multiplied in as that variable is
 //! summed out, so no product is ever stored. Clauses and XORs never become tables at all.
 
+mod adjoint;
 mod backend;
 mod backward;
 mod bucket;
 mod buffer;
+mod compile;
 mod doubles;
 mod follow;
 mod forward;
@@ -18,6 +20,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod traced;
+mod unfold;
 
 use std::cell::Cell;
 

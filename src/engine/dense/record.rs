@@ -9,6 +9,7 @@ use super::bucket::{Bucket, Eliminator, Workspace};
 use super::forward::{Placement, sweep};
 use crate::limits::Stop;
 use crate::number::Wide;
+use crate::plan::entries;
 use crate::problem::Var;
 
 /// A table with fewer variables is always kept.
@@ -27,6 +28,8 @@ struct Notes {
 pub struct Record<'a> {
     pub eliminator: &'a Eliminator<'a, Wide>,
     pub placement: &'a Placement,
+    /// The results that have no variables, in order.
+    pub roots: Vec<Wide>,
     buckets: Vec<Bucket<Wide>>,
     notes: Vec<Notes>,
     /// The progress that each unit of the order's cost makes on the way back.
@@ -45,8 +48,10 @@ impl<'a> Record<'a> {
     ) -> Result<(Wide, Self), Stop> {
         let notes = order.iter().map(|_| Notes::default()).collect();
         let (buckets, progress_rate) = (Vec::with_capacity(order.len()), progress_rates[1]);
-        let mut record = Self { eliminator, placement, buckets, notes, progress_rate };
-        let count = sweep(eliminator, order, placement, workspace, |bucket, workspace| {
+        let mut record =
+            Self { eliminator, placement, roots: Vec::new(), buckets, notes, progress_rate };
+        let count = sweep(eliminator, order, placement, workspace, |bucket, result, workspace| {
+            record.roots.extend(result.scope.is_empty().then(|| result.entry(0)));
             eliminator.advance(&bucket, progress_rates[0]);
             record.push(bucket, workspace)
         })?;
@@ -68,6 +73,11 @@ impl<'a> Record<'a> {
             self.notes[self.eliminator.rank(next)].makers.push((place as u32, dropped));
         }
         self.buckets.push(bucket);
+    }
+
+    /// The entries of the buckets that are left.
+    pub fn cost(&self) -> f64 {
+        self.buckets.iter().map(|bucket| entries(bucket.scope.len() + 1)).sum()
     }
 
     /// Gives back the last bucket, whole.

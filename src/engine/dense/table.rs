@@ -129,6 +129,11 @@ impl Scale {
         }
     }
 
+    /// The scale of sums of this many terms.
+    pub fn summed(self, terms: f64) -> Self {
+        Self { largest: self.largest * terms, ..self }
+    }
+
     /// Whether doubles in this range are as good as `N`. A tiny entry may be the only one that
     /// survives, so none may underflow.
     #[inline]
@@ -195,6 +200,15 @@ impl<N: Entry> DenseTable<N> {
         pool.give_back(buffer);
         let bytes = size_of_val(&values[..]) + values.iter().map(N::heap_bytes).sum::<usize>();
         Ok(Self { scope, entries: Entries::Numbers(values, limits.reserve(bytes)?) })
+    }
+
+    /// Nothing unless it holds doubles.
+    #[inline]
+    pub fn scale(&self) -> Option<Scale> {
+        match self.entries {
+            Entries::Doubles(_, scale) => Some(scale),
+            Entries::Numbers(..) => None,
+        }
     }
 
     pub fn holds_numbers(&self) -> bool {

@@ -1,26 +1,24 @@
 //! Dense counts that say where the count came from.
 //!
 //! The sweeps run on plain numbers, and enter the history as one step. Shares and a heaviest model take
-//! a backward sweep at once. Samples wait, since most small counts of a search are never drawn from.
+//! a backward sweep at once. Samples and circuits wait, since they never need most small counts of a search.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::backward;
 use super::bucket::{Eliminator, Workspace};
+use super::compile::compile;
 use super::follow::follow;
 use super::forward::{self, Placement};
 use super::record::Record;
 use crate::limits::{Limits, Stop};
-use crate::number::{Deferred, Draws, Goal, Traced, Value, Wide};
+use crate::number::{Deferred, Draws, Gate, Gates, Goal, Traced, Value, Wide};
 use crate::problem::{Formula, Var};
 
 /// The forward sweep's part of the time, for marginals and for a heaviest model.
 const FORWARD_SHARE: f64 = 0.25;
 const HEAVIEST_FORWARD_SHARE: f64 = 0.55;
-/// What a formula takes for each literal and each factor, beside its numbers.
-const LITERAL_BYTES: usize = 4;
-const FACTOR_BYTES: usize = 17;
 
 /// Each unit of the order's cost makes `progress_rate` of the run's progress.
 pub fn count(
@@ -34,7 +32,7 @@ pub fn count(
     let forward_share = match goal {
         Some(Goal::Shares) => FORWARD_SHARE,
         Some(Goal::Heaviest) => HEAVIEST_FORWARD_SHARE,
-        Some(Goal::Samples) | None => {
+        Some(Goal::Samples | Goal::Circuit) | None => {
             let total = forward::count(&formula, order, workspace, progress_rate, limits)?;
             return Ok(match goal.is_none() || total.is_zero() {
                 true => Traced::constant(total),
@@ -93,11 +91,7 @@ impl Deferred for Rerun {
     }
 
     fn bytes(&self) -> usize {
-        let (shape, values) = (self.traced.shape(), self.traced.factors.values().len());
-        size_of::<Self>()
-            + size_of::<Traced>() * (2 * shape.variable_count() + values)
-            + LITERAL_BYTES * (shape.size() + self.order.len())
-            + FACTOR_BYTES * shape.factor_count()
+        size_of::<Self>() + self.traced.bytes() + size_of_val(&self.order[..])
     }
 
     fn draw(
@@ -114,5 +108,9 @@ impl Deferred for Rerun {
         let at_random = |[low, high]: [f64; 2]| rng.random::<f64>() * (low + high) >= low;
         let is_shown = |var| !formula.shape().is_hidden(var);
         Ok(follow(record, draws, is_shown, at_random, workspace)?.operands(traced))
+    }
+
+    fn compile(&self, operands: &[Gate], gates: &mut Gates, limits: &Limits) -> Result<Gate, Stop> {
+        compile(&self.traced.with_numbers(operands), &self.order, gates, limits)
     }
 }

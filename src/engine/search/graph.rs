@@ -160,17 +160,19 @@ impl<N: Value> Graph<N> {
             return None;
         }
         let is_hidden = |literal: &Lit| self.variables[literal.var().index()].hidden;
-        // The weight of the assignments so far that satisfy the clause, and of the one that does not.
-        let (mut holds, mut fails) = (N::zero(), N::one());
-        for literal in literals.clone().filter(|literal| !is_hidden(literal)) {
-            let free = &self.alone[literal.var().index()];
-            holds = holds.times(free).plus(&fails.times(self.weight(literal)));
-            fails = fails.times(self.weight(!literal));
+        // A hidden literal can always be true.
+        let none_true = if literals.clone().any(|it| is_hidden(&it)) {
+            N::one()
+        } else {
+            self.alone[node].clone()
+        };
+        // The count over the variables so far, and their weight once another literal is true.
+        let (mut count, mut free) = (none_true, N::one());
+        for literal in literals.filter(|literal| !is_hidden(literal)) {
+            count = self.weight(literal).times(&free).plus(&self.weight(!literal).times(&count));
+            free = self.alone[literal.var().index()].times(&free);
         }
-        Some(match literals.clone().any(|literal| is_hidden(&literal)) {
-            true => holds.plus(&fails),
-            false => holds.plus(&fails.times(&self.alone[node])),
-        })
+        Some(count)
     }
 }
 

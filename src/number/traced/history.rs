@@ -4,11 +4,15 @@
 //! spare most nodes the cost, one in some hundreds holds the claim of those made before it.
 
 use std::cell::Cell;
+use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use super::sample::{Column, Deferred};
-use crate::limits::{Limits, Reservation};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Column, Draws, Traced};
+use crate::limits::{Limits, Reservation, Stop};
+use crate::number::{Gate, Gates, Wide};
 
 /// A node with its reference counts and the allocator's header.
 pub(super) const ORIGIN_BYTES: usize = size_of::<Origin>() + 24;
@@ -25,6 +29,26 @@ pub(crate) enum Goal {
     Heaviest,
     /// The inputs of random terms.
     Samples,
+    /// The whole history, constants and all, to be run again on other inputs.
+    Circuit,
+}
+
+/// A count that kept no history, and can be made again.
+pub(crate) trait Deferred: Debug + Send + Sync {
+    fn operands(&self) -> Box<dyn Iterator<Item = &Traced> + '_>;
+
+    fn bytes(&self) -> usize;
+
+    /// Draws a term for each sample. Gives operands, each with samples whose term has it.
+    fn draw(
+        &self,
+        draws: &Draws,
+        rng: &mut ChaCha8Rng,
+        limits: &Limits,
+    ) -> Result<Vec<(&Traced, Draws)>, Stop>;
+
+    /// The count as a gate, given that of each of its operands.
+    fn compile(&self, operands: &[Gate], gates: &mut Gates, limits: &Limits) -> Result<Gate, Stop>;
 }
 
 /// What the histories of one count have in common.
@@ -80,17 +104,22 @@ pub(super) enum Step {
     Shares(Vec<(Arc<Origin>, f64)>),
     /// All that samples need of one: inputs, each with the samples that have it.
     Drawn(Vec<(u32, Column)>),
-    /// A count on tables, which is made again if a sample comes to it.
+    /// A product with a constant, which only a circuit needs to know.
+    Scaled(Arc<Origin>, Wide),
+    /// Likewise a sum.
+    Shifted(Arc<Origin>, Wide),
+    /// A count on tables, which is made again if a sample or a circuit comes to it.
     Deferred(Box<dyn Deferred>),
 }
 
 impl Step {
-    fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Arc<Origin>)) {
+    pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Arc<Origin>)) {
         match self {
             Self::Input(_) | Self::Drawn(_) => {}
             Self::Product(factors) => factors.iter().for_each(visit),
             Self::Sum(terms, _) => terms.iter().flatten().for_each(visit),
             Self::Shares(parts) => parts.iter().for_each(|(part, _)| visit(part)),
+            Self::Scaled(part, _) | Self::Shifted(part, _) => visit(part),
             Self::Deferred(count) => {
                 count.operands().flat_map(|operand| &operand.origin).for_each(visit)
             }
@@ -107,6 +136,7 @@ impl Step {
         ORIGIN_BYTES
             + match self {
                 Self::Input(_) | Self::Product(_) | Self::Sum(..) => 0,
+                Self::Scaled(..) | Self::Shifted(..) => 0,
                 Self::Shares(parts) => size_of_val(&parts[..]),
                 Self::Drawn(inputs) => {
                     inputs.iter().map(|input| size_of_val(input) + size_of_val(&*input.1)).sum()
@@ -123,6 +153,7 @@ impl Step {
             Self::Product(factors) => factors.into_iter().for_each(take),
             Self::Sum(terms, _) => terms.into_iter().flatten().for_each(take),
             Self::Shares(parts) => parts.into_iter().for_each(|(part, _)| take(part)),
+            Self::Scaled(part, _) | Self::Shifted(part, _) => take(part),
         }
     }
 }

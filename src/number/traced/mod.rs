@@ -1,4 +1,4 @@
-//! Numbers that record where they came from, for marginals, heaviest models and samples.
+//! Numbers that record where they came from, for marginals, heaviest models, samples and circuits.
 //!
 //! The record is an arithmetic circuit over some inputs, and a walk down it answers the question.
 //! Every simplifier and engine thereby has a way back to the user's variables without knowing of it.
@@ -6,6 +6,7 @@
 
 mod draws;
 mod history;
+mod replay;
 mod sample;
 mod shares;
 #[cfg(test)]
@@ -16,9 +17,9 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 pub(crate) use draws::Draws;
-pub(crate) use history::{Goal, Trace};
+pub(crate) use history::{Deferred, Goal, Trace};
 use history::{Origin, Step};
-pub(crate) use sample::{Column, Deferred};
+pub(crate) use sample::Column;
 
 use super::{Value, Wide};
 
@@ -38,6 +39,11 @@ impl Traced {
     /// A value that the walks report at position `input`.
     pub fn input(value: Wide, input: usize, trace: &Arc<Trace>) -> Self {
         Self { value, origin: (!value.is_zero()).then(|| Origin::input(input as u32, trace)) }
+    }
+
+    /// The result of `count`, which is not zero.
+    pub fn deferred(value: Wide, count: impl Deferred + 'static) -> Self {
+        Self { value, origin: Origin::of(Step::Deferred(Box::new(count))) }
     }
 
     pub fn value(&self) -> Wide {
@@ -93,19 +99,36 @@ impl Value for Traced {
             return if other.value.exceeds(self.value) { other } else { self }.clone();
         }
         let value = self.value.plus(&other.value);
-        if self.identity().1 == other.identity().1 {
-            return Self { value, origin: self.origin.clone() };
-        }
-        let shares = [self, other].map(|term| term.value.over(value).to_f64());
-        let sum = Step::Sum([self.origin.clone(), other.origin.clone()], shares);
-        Self { value, origin: Origin::of(sum) }
+        let origin = match [(&self.origin, other), (&other.origin, self)] {
+            [(Some(part), constant), (None, _)] | [(None, _), (Some(part), constant)]
+                if part.goal == Goal::Circuit =>
+            {
+                Origin::of(Step::Shifted(Arc::clone(part), constant.value))
+            }
+            _ if self.identity().1 == other.identity().1 && self.goal() != Some(Goal::Circuit) => {
+                self.origin.clone()
+            }
+            _ => {
+                let shares = [self, other].map(|term| term.value.over(value).to_f64());
+                Origin::of(Step::Sum([self.origin.clone(), other.origin.clone()], shares))
+            }
+        };
+        Self { value, origin }
     }
 
     fn times(&self, other: &Self) -> Self {
         let value = self.value.times(&other.value);
+        let scaled = |part: &Arc<Origin>, constant: Wide| match part.goal {
+            Goal::Circuit if !constant.is_one() => {
+                Origin::of(Step::Scaled(Arc::clone(part), constant))
+            }
+            _ => Some(Arc::clone(part)),
+        };
         let origin = match (&self.origin, &other.origin) {
             _ if value.is_zero() => None,
-            (origin, None) | (None, origin) => origin.clone(),
+            (None, None) => None,
+            (Some(part), None) => scaled(part, other.value),
+            (None, Some(part)) => scaled(part, self.value),
             (Some(left), Some(right)) => Origin::of(Step::Product([left, right].map(Arc::clone))),
         };
         Self { value, origin }
@@ -124,8 +147,8 @@ impl Value for Traced {
         match self.goal() {
             Some(Goal::Shares) => self.flattened(),
             Some(Goal::Samples) => self.drawn(),
-            // A maximum has let go of its lighter terms.
-            Some(Goal::Heaviest) | None => self,
+            // A maximum has let go of its lighter terms, and a circuit needs every step.
+            Some(Goal::Heaviest | Goal::Circuit) | None => self,
         }
     }
 }

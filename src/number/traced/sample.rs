@@ -4,7 +4,6 @@
 //! them to its terms. No sample comes to a node twice, since no term has an input twice. So a node
 //! can be drawn for every sample beforehand, and the samples are still independent.
 
-use std::fmt::Debug;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rand::SeedableRng;
@@ -13,8 +12,7 @@ use rand_chacha::ChaCha8Rng;
 use super::history::{ORIGIN_BYTES, Origin, Step};
 use super::walk::Walk;
 use super::{Draws, Traced};
-use crate::limits::{Limits, Stop};
-use crate::number::Wide;
+use crate::limits::Stop;
 
 /// A history is worth drawing early once it has this many nodes for each sample,
 const NODES_A_SAMPLE: usize = 16;
@@ -26,27 +24,7 @@ const POLLED_WORDS: usize = 1 << 14;
 /// A bit for each sample.
 pub(crate) type Column = Box<[u64]>;
 
-/// A count that kept no history, and can be made again.
-pub(crate) trait Deferred: Debug + Send + Sync {
-    fn operands(&self) -> Box<dyn Iterator<Item = &Traced> + '_>;
-
-    fn bytes(&self) -> usize;
-
-    /// Draws a term for each sample. Gives operands, each with samples whose term has it.
-    fn draw(
-        &self,
-        draws: &Draws,
-        rng: &mut ChaCha8Rng,
-        limits: &Limits,
-    ) -> Result<Vec<(&Traced, Draws)>, Stop>;
-}
-
 impl Traced {
-    /// The result of `count`, which is not zero.
-    pub fn deferred(value: Wide, count: impl Deferred + 'static) -> Self {
-        Self { value, origin: Origin::of(Step::Deferred(Box::new(count))) }
-    }
-
     /// By input, the samples that have it. The list may stop short, and a column of none may be empty.
     pub fn samples(&self) -> Result<Vec<Column>, Stop> {
         let Some(root) = &self.origin else { return Ok(Vec::new()) };
@@ -94,7 +72,9 @@ impl Traced {
                         send(operand.origin.as_ref(), draws);
                     }
                 }
-                Step::Shares(_) => unreachable!("samples make none"),
+                Step::Shares(_) | Step::Scaled(..) | Step::Shifted(..) => {
+                    unreachable!("samples make none")
+                }
             }
         }
         Ok(columns)

@@ -43,7 +43,9 @@ impl Traced {
                 Step::Shares(parts) => {
                     parts.iter().for_each(|(part, share)| walk.send(part, flow * share))
                 }
-                Step::Drawn(_) | Step::Deferred(_) => unreachable!("only samples make these"),
+                Step::Drawn(_) | Step::Deferred(_) | Step::Scaled(..) | Step::Shifted(..) => {
+                    unreachable!("only samples and circuits make these")
+                }
             }
         }
     }
