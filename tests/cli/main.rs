@@ -1,6 +1,7 @@
 //! The `dpcount` program as users and scripts see it.
 
 mod cases;
+mod compile;
 mod count;
 #[cfg(unix)]
 mod faults;
