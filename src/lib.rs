@@ -44,9 +44,12 @@ pub mod format;
 mod testing;
 mod work;
 
-pub use count::{Answer, Engine, Mpe, Options, Samples, Undefined, count};
 #[doc(hidden)]
-pub use count::{Forced, cubes};
+pub use count::Forced;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use count::cubes;
+pub use count::{Answer, Engine, Mpe, Options, Samples, Undefined, count};
 pub use engine::{DiagramSizes, draw_diagram};
 pub use error::Error;
 pub use limits::{Cancel, Progress, Stop};

@@ -68,13 +68,10 @@ pub fn spare_addresses() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         /// The heaps then take an eighth of the limit.
-        const ADDRESSES_PER_ARENA: libc::rlim_t = 512 << 20;
+        const ADDRESSES_PER_ARENA: u64 = 512 << 20;
 
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        // SAFETY: `getrlimit` writes only to `limit`.
-        unsafe { libc::getrlimit(libc::RLIMIT_AS, &raw mut limit) };
-        if limit.rlim_cur != libc::RLIM_INFINITY {
-            let arenas = (limit.rlim_cur / ADDRESSES_PER_ARENA).max(1);
+        if let Some(addresses) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+            let arenas = (addresses / ADDRESSES_PER_ARENA).max(1);
             // SAFETY: this call takes no pointer, and changes only where later blocks come from.
             unsafe { libc::mallopt(libc::M_ARENA_MAX, arenas.try_into().unwrap_or(i32::MAX)) };
         }

@@ -2,30 +2,34 @@
 
 #![allow(unsafe_code)]
 
-/// A standard stream, by its file descriptor.
+/// A standard stream.
 #[derive(Clone, Copy)]
 pub enum Stream {
-    Output = 1,
-    Error = 2,
+    Output,
+    Error,
 }
 
 pub use platform::{exit_now, resident_bytes, survive_file_size_limit, write_now};
 
 #[cfg(unix)]
 mod platform {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    use rustix::{io, stdio};
+
     use super::Stream;
+
+    const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 200_000_000 };
 
     /// Writes past the standard library's locks, and gives up on a stream that nobody reads.
     pub fn write_now(stream: Stream, parts: &[&str]) {
-        let mut ready = libc::pollfd { fd: stream as i32, events: libc::POLLOUT, revents: 0 };
+        let file = match stream {
+            Stream::Output => stdio::stdout(),
+            Stream::Error => stdio::stderr(),
+        };
         // A pipe that is ready takes this much whole, and without blocking.
         for part in parts.iter().flat_map(|part| part.as_bytes().chunks(libc::PIPE_BUF)) {
-            // SAFETY: `ready` is one live `pollfd`, and `part` is readable for its length.
-            let written = unsafe {
-                libc::poll(&mut ready, 1, 200) > 0
-                    && libc::write(ready.fd, part.as_ptr().cast(), part.len()) > 0
-            };
-            if !written {
+            let ready = poll(&mut [PollFd::new(&file, PollFlags::OUT)], Some(&PATIENCE));
+            if ready != Ok(1) || io::write(file, part).is_err() {
                 return;
             }
         }
@@ -33,7 +37,8 @@ mod platform {
 
     /// Makes a write past `ulimit -f` fail as one to a full disk does, rather than kill the process.
     pub fn survive_file_size_limit() {
-        let _optional = signal_hook::flag::register(libc::SIGXFSZ, std::sync::Arc::default());
+        let _optional =
+            signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     }
 
     /// Exits without running handlers, which the other threads could hold up.
@@ -49,9 +54,7 @@ mod platform {
         let mut text = [0; 128];
         let length = std::fs::File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
         let pages: u64 = str::from_utf8(&text[..length]).ok()?.split(' ').nth(1)?.parse().ok()?;
-        // SAFETY: `sysconf` has no preconditions.
-        let page_bytes = unsafe { libc::sysconf(libc::_SC_PAGESIZE) };
-        Some(pages * u64::try_from(page_bytes).ok()?)
+        Some(pages * rustix::param::page_size() as u64)
     }
 
     /// The peak so far, which is all that these systems have in common.

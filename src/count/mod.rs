@@ -4,6 +4,7 @@ mod answer;
 mod certify;
 pub(crate) mod compile;
 mod complex;
+#[cfg(feature = "cli")]
 pub mod cubes;
 mod forced;
 mod lower;

@@ -58,10 +58,10 @@ pub fn run(
     // Without a shell there is no keeper, and the run is as good otherwise.
     let keeper = address_space.and_then(|_| system::Keeper::over(&mut command).ok());
     let start = Instant::now();
-    let child = command.spawn()?.id();
+    let child = command.spawn()?;
 
     let (wall, overran) = thread::scope(|scope| {
-        let (sender, exited) = mpsc::channel();
+        let (child, (sender, exited)) = (&child, mpsc::channel());
         scope.spawn(move || {
             system::await_exit(child);
             sender.send(start.elapsed())

@@ -9,18 +9,18 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{self, Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
+use rustix::io::retry_on_intr;
+use rustix::process::{
+    Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions, kill_process_group, setrlimit, waitid,
+};
+
 pub fn confine(command: &mut Command, address_space: Option<u64>) -> io::Result<()> {
     let in_child = move || {
-        // SAFETY: this call takes no pointer.
         #[cfg(target_os = "linux")]
-        unsafe {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
-        }
-        if let Some(bytes) = address_space {
-            let bytes = libc::rlim_t::try_from(bytes).unwrap_or(libc::RLIM_INFINITY);
-            let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
-            // SAFETY: `limit` outlives the call. If it fails, a lower limit is already in force.
-            unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) };
+        let _optional = rustix::process::set_parent_process_death_signal(Some(Signal::KILL));
+        if address_space.is_some() {
+            let limit = Rlimit { current: address_space, maximum: address_space };
+            let _lower_limit_in_force = setrlimit(Resource::As, limit);
         }
         Ok(())
     };
@@ -55,35 +55,28 @@ impl Drop for Keeper {
     }
 }
 
-fn retry(mut call: impl FnMut() -> libc::c_int) -> io::Result<()> {
-    while call() == -1 {
+/// Waits for the child to end, without reaping it.
+pub fn await_exit(child: &Child) {
+    let flags = WaitIdOptions::EXITED | WaitIdOptions::NOWAIT;
+    let _reap_fails_likewise = retry_on_intr(|| waitid(WaitId::Pid(Pid::from_child(child)), flags));
+}
+
+pub fn kill_group(child: &Child) {
+    let _already_gone = kill_process_group(Pid::from_child(child), Signal::KILL);
+}
+
+/// The child's status, and the CPU time of it and of the children that it waited for. Only `wait4`
+/// gives that time, and rustix lacks it.
+pub fn reap(child: Child) -> io::Result<(ExitStatus, Duration)> {
+    let (mut status, mut usage) = (0, MaybeUninit::<libc::rusage>::zeroed());
+    // SAFETY: `status` and `usage` have room for what the call writes.
+    while unsafe { libc::wait4(child.id() as libc::pid_t, &mut status, 0, usage.as_mut_ptr()) } < 0
+    {
         let error = io::Error::last_os_error();
         if error.kind() != io::ErrorKind::Interrupted {
             return Err(error);
         }
     }
-    Ok(())
-}
-
-/// Waits for the child to end, without reaping it.
-pub fn await_exit(child: u32) {
-    let (mut info, flags) = (MaybeUninit::uninit(), libc::WEXITED | libc::WNOWAIT);
-    // SAFETY: `info` has room for what the call writes.
-    let wait =
-        || unsafe { libc::waitid(libc::P_PID, child as libc::id_t, info.as_mut_ptr(), flags) };
-    let _reap_fails_likewise = retry(wait);
-}
-
-pub fn kill_group(child: u32) {
-    // SAFETY: this call takes no pointer.
-    unsafe { libc::killpg(child as libc::pid_t, libc::SIGKILL) };
-}
-
-/// The child's status, and the CPU time of it and of the children that it waited for.
-pub fn reap(child: u32) -> io::Result<(ExitStatus, Duration)> {
-    let (mut status, mut usage) = (0, MaybeUninit::<libc::rusage>::zeroed());
-    // SAFETY: `status` and `usage` have room for what the call writes.
-    retry(|| unsafe { libc::wait4(child as libc::pid_t, &mut status, 0, usage.as_mut_ptr()) })?;
     // SAFETY: it holds integers only, and began as zeros.
     let usage = unsafe { usage.assume_init() };
     let time = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);

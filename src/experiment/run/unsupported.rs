@@ -1,7 +1,7 @@
 //! Stands in for `unix.rs` elsewhere: no process is started, and the user is told why.
 
 use std::io;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
 fn unsupported<T>() -> io::Result<T> {
@@ -20,10 +20,10 @@ impl Keeper {
     }
 }
 
-pub fn await_exit(_child: u32) {}
+pub fn await_exit(_child: &Child) {}
 
-pub fn kill_group(_child: u32) {}
+pub fn kill_group(_child: &Child) {}
 
-pub fn reap(_child: u32) -> io::Result<(ExitStatus, Duration)> {
+pub fn reap(_child: Child) -> io::Result<(ExitStatus, Duration)> {
     unsupported()
 }
