@@ -6,7 +6,7 @@
 
 use super::lower::Lowered;
 use crate::error::Error;
-use crate::number::{Int, Tagged, Value, Weight};
+use crate::number::{Count, Int, Tagged, Value, Weight};
 use crate::problem::{Formula, Lit, Var};
 
 /// How often the bonus is offered before integers take over with no variable settled.
@@ -41,6 +41,11 @@ pub fn certified(
         }
     }
     chooser.in_integers(under(lowered, &[]))
+}
+
+/// Whether rounding is too small for a whole number above `sum` to have lost to it.
+pub fn tells_integers_apart(lowered: &Lowered<'_>, sum: &Count) -> bool {
+    sum.to_f64() * (BONUS as f64 * lowered.roundings() as f64 * f64::EPSILON) < 0.5
 }
 
 /// The formula with a bonus for leaving each of these literals.

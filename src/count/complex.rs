@@ -122,9 +122,7 @@ fn with_complex_weights(problem: &Problem, real: impl Fn(&Weight, &Weight) -> We
 fn scaled(problem: &Problem, rest: &Lowered<'_>) -> (Formula<Gaussian>, UBig) {
     let (formula, denominator) = rest.scaled();
     let (mut formula, mut scales) = (formula.map(Gaussian::real), vec![Int::from(denominator)]);
-    for (name, imaginary) in
-        problem.imaginary_parts().filter(|&(name, _)| !problem.shape().is_hidden(name))
-    {
+    for (name, imaginary) in problem.imaginary_parts() {
         let (real, var) = (problem.weights_of(name), rest.variable(name).expect("it has weights"));
         let common = common_denominator(&[&real[0], &real[1], &imaginary[0], &imaginary[1]]);
         let weight = |side: usize| {

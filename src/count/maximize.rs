@@ -3,8 +3,9 @@
 //! Only the choice is made here. Its sum is then an ordinary count under assumptions, which has the
 //! promised precision.
 
-use super::certify::{Chooser, Values, certified};
+use super::certify::{Chooser, Values, certified, tells_integers_apart};
 use super::lower::Lowered;
+use super::mpe::Maximum;
 use super::run::{NARROW, Run};
 use super::{Answer, Engine, Query, Undefined, models, total};
 use crate::engine::Report;
@@ -22,6 +23,7 @@ pub fn answer(query: &Query<'_>) -> Result<Answer, Error> {
     let Query { problem, options, limits, .. } = *query;
     let mut summed = problem.clone();
     summed.factors.shape.hidden.fill(false);
+    summed.require_real("a maximum")?;
     let lowered = Lowered::new(&summed, &query.assumptions)?;
     if lowered.numbers().any(Weight::is_negative) {
         return Err(Undefined::NegativeWeight.refusal("there is no maximum to find"));
@@ -32,8 +34,12 @@ pub fn answer(query: &Query<'_>) -> Result<Answer, Error> {
     let chooser = Outer { outer: &outer, run: Run { options, tree: tree.as_ref(), limits } };
     let (mut values, report) = chooser.choose(lowered.formula(|weight| Tagged::from(weight)))?;
     let (mut count, mut summing) = sum_at(query, &summed, &literals(problem, &lowered, &values))?;
-    if count.exact().is_some() && !count.is_zero() {
-        let exact = certified(&lowered, values.clone(), outer.iter().copied(), &chooser)?;
+    let is_certain = !problem.weighted && tells_integers_apart(&lowered, &count);
+    if count.exact().is_some() && !count.is_zero() && !is_certain {
+        let exact = match problem.shape().has_hidden() {
+            true => certified(&lowered, values.clone(), outer.iter().copied(), &chooser)?,
+            false => certified(&lowered, values.clone(), lowered.weighty(), &Maximum(chooser.run))?,
+        };
         if exact != values {
             values = exact;
             (count, summing) = sum_at(query, &summed, &literals(problem, &lowered, &values))?;
@@ -71,22 +77,27 @@ struct Reduced<N> {
 impl Outer<'_> {
     /// A variable that the outer ones define has one term in each sum, so it may as well be one of them
     /// (Kiesel, Totis and Kimmig, "Efficient knowledge compilation beyond weighted model counting", 2022).
-    fn reduced<N: Value>(&self, formula: Formula<N>) -> Result<Reduced<N>, Error> {
-        let (limits, mut is_outer) = (self.run.limits, vec![false; formula.weights.len()]);
+    fn nested<N: Value>(&self, formula: Formula<N>) -> Result<Nested<N>, Error> {
+        let mut is_outer = vec![false; formula.weights.len()];
         self.outer.iter().for_each(|var| is_outer[var.index()] = true);
-        let nested = Nested { formula, is_outer };
-        if !self.run.simplifies() {
-            return Ok(Reduced {
-                nested,
-                fates: self.outer.iter().map(|&var| Fate::live(var)).collect(),
-            });
+        let mut nested = Nested { formula, is_outer };
+        if self.run.simplifies() {
+            self.run.limits.progress.begin("simplifying");
+            let mut graded = nested.graded();
+            simplify::reveal_defined(&mut graded, self.run.limits)?;
+            nested.is_outer = graded.hidden.iter().map(|is_hidden| !is_hidden).collect();
         }
-        limits.progress.begin("simplifying");
-        let mut graded = nested.graded();
-        simplify::reveal_defined(&mut graded, limits)?;
+        Ok(nested)
+    }
+
+    fn reduced<N: Value>(&self, nested: Nested<N>) -> Result<Reduced<N>, Error> {
+        if !self.run.simplifies() {
+            let fates = self.outer.iter().map(|&var| Fate::live(var)).collect();
+            return Ok(Reduced { nested, fates });
+        }
         let Kept { formula, names, fates } =
-            reduce_keeping(&nested.formula, self.outer, WIDEST_TABLE, limits)?;
-        let is_outer = names.iter().map(|&name| !graded.is_hidden(name)).collect();
+            reduce_keeping(&nested.formula, self.outer, WIDEST_TABLE, self.run.limits)?;
+        let is_outer = names.iter().map(|name| nested.is_outer[name.index()]).collect();
         Ok(Reduced { nested: Nested { formula, is_outer }, fates })
     }
 
@@ -103,7 +114,12 @@ impl Outer<'_> {
     }
 
     fn choose(&self, formula: Formula<Tagged>) -> Result<Choice, Error> {
-        let Reduced { nested, fates } = self.reduced(formula)?;
+        let nested = self.nested(formula)?;
+        // A heaviest model is found with all of preprocessing, which tables would be in the way of.
+        if self.run.chooses() && !nested.is_outer.contains(&false) {
+            return models::heaviest(nested.formula, self.run);
+        }
+        let Reduced { nested, fates } = self.reduced(nested)?;
         let (values, report) = self.run.credited(match self.run.chooses() {
             true => self.by_components(nested)?,
             false => self.on_engine(&in_wide(nested))?,
@@ -158,7 +174,7 @@ impl Chooser for Outer<'_> {
     }
 
     fn in_integers(&self, formula: Formula<Int>) -> Result<Values, Error> {
-        let (Reduced { nested, fates }, run) = (self.reduced(formula)?, self.run);
+        let (Reduced { nested, fates }, run) = (self.reduced(self.nested(formula)?)?, self.run);
         let constant = |weight: &Int| Heaviest::constant(weight.clone());
         let traced = nested.traced(
             constant,

@@ -34,7 +34,7 @@ pub fn heaviest(lowered: &Lowered<'_>, run: Run<'_>) -> Result<Mpe, Error> {
 }
 
 /// The maximum over all shown variables.
-struct Maximum<'a>(Run<'a>);
+pub struct Maximum<'a>(pub Run<'a>);
 
 impl Chooser for Maximum<'_> {
     fn in_doubles(&self, formula: Formula<Tagged>) -> Result<Values, Error> {

@@ -212,10 +212,10 @@ impl Problem {
         self.imaginary.is_some()
     }
 
-    /// The variables with a weight that is not real, and the imaginary parts of false and of true.
+    /// The shown variables with a weight that is not real, and the imaginary parts of false and of true.
     pub(crate) fn imaginary_parts(&self) -> impl Iterator<Item = (Var, &[Weight; 2])> {
         let parts = self.imaginary.iter().flatten().map(|(&var, parts)| (var, parts));
-        parts.filter(|(_, parts)| **parts != [Weight::ZERO; 2])
+        parts.filter(|&(var, parts)| *parts != [Weight::ZERO; 2] && !self.shape().is_hidden(var))
     }
 
     pub(crate) fn has_imaginary_parts(&self) -> bool {

@@ -122,3 +122,15 @@ fn complex_weights_answer_no_other_question() {
         assert!(count(&problem, &options).unwrap_err().to_string().contains("complex"));
     }
 }
+
+#[test]
+fn a_hidden_complex_weight_matters_only_to_a_maximum() {
+    let mut problem = Problem::new(2).unwrap();
+    let imaginary_unit = || [Weight::ZERO, Weight::ONE];
+    problem.set_complex_weights(2, imaginary_unit(), imaginary_unit()).unwrap();
+    problem.show(&[1]).unwrap();
+    let answer = count(&problem, &Options { marginals: true, ..Options::default() }).unwrap();
+    assert_eq!((answer.count.to_f64(), answer.marginals), (2.0, Some(Ok(vec![(1, 0.5)]))));
+    let refusal = count(&problem, &Options { maximize: true, ..Options::default() }).unwrap_err();
+    assert!(refusal.to_string().contains("complex"));
+}

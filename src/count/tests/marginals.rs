@@ -26,6 +26,24 @@ fn marginals_agree_with_brute_force() {
     }
 }
 
+/// Tables pass a share of 1e-100 down through entries of 1e250 or so.
+#[test]
+fn a_tiny_marginal_keeps_its_digits() {
+    let mut problem = Problem::new(3).unwrap();
+    for (scope, values) in [
+        ([1, 2], ["1e-250", "1", "1", "1"]),
+        ([2, 1], ["1e-50", "1", "1e-100", "1e-250"]),
+        ([3, 1], ["1e-200", "1e-250", "1", "1e-200"]),
+    ] {
+        problem.add_table(&scope, values.map(|value| value.parse().unwrap()).into()).unwrap();
+    }
+    for seed in 0..32 {
+        let answer = count(&problem, &Options { marginals: true, ..options_for(seed) }).unwrap();
+        let (_, got) = answer.marginals.unwrap().unwrap()[1];
+        approx::assert_relative_eq!(got, 1e-100, epsilon = 0.0, max_relative = 1e-9);
+    }
+}
+
 /// Each gate is the OR of four of 200 inputs. With all of them in one plan, the width is over 100.
 #[test]
 fn gates_that_nothing_reads_are_recovered_while_the_count_runs() {

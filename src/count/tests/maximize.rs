@@ -67,6 +67,29 @@ fn an_exact_maximum_is_the_greatest_in_exact_numbers() {
 }
 
 #[test]
+fn an_exact_maximum_with_nothing_hidden_is_a_heaviest_model() {
+    for seed in 0..200 {
+        let mut problem = problem_with(seed, 8, NEAR_TIES);
+        problem.factors.shape.hidden.fill(false);
+        check(&problem, Options { exact: true, ..options_for(seed) }, seed);
+    }
+}
+
+/// Where the first variable is true, one more assignment of the others is a model.
+#[test]
+fn sums_that_round_alike_are_told_apart() {
+    for (others, better) in [(20, 1), (20, -1), (70, 1), (70, -1)] {
+        let mut problem = Problem::new(1 + others).unwrap();
+        let clause = Vec::from_iter([better].into_iter().chain(2..=1 + others as i32));
+        problem.add_clause(&clause).unwrap();
+        problem.show(&[1]).unwrap();
+        let answer = count(&problem, &Options { maximize: true, ..Options::default() }).unwrap();
+        assert_eq!(answer.maximizer, Some(Ok(vec![better])));
+        assert_eq!(answer.count.to_string(), (1_u128 << others).to_string());
+    }
+}
+
+#[test]
 fn a_maximum_follows_a_given_plan() {
     let clusterings =
         [None, Some(Clustering::Mono), Some(Clustering::BmTree), Some(Clustering::BeList)];

@@ -352,12 +352,14 @@ fn weigh<S: Simd, const SPLIT: bool>(
 ) -> [f64; 2] {
     let mut totals = [f64x4::splat(simd, 0.0); 2];
     for (pair, &factor) in products.iter_mut().zip(factors) {
-        let (low, high) = (vector(simd, pair[0]), vector(simd, pair[1]));
-        let mut ratio = vector(simd, factor);
+        let (mut low, mut high) = (vector(simd, pair[0]), vector(simd, pair[1]));
         if SPLIT {
-            ratio /= (low + high).max(f64x4::splat(simd, f64::MIN_POSITIVE));
+            // A small factor over a large sum could underflow, so the products are scaled first.
+            let sum = (low + high).max(f64x4::splat(simd, f64::MIN_POSITIVE));
+            let scale = f64x4::splat(simd, 1.0) / sum;
+            (low, high) = (low * scale, high * scale);
         }
-        let (low, high) = (low * ratio, high * ratio);
+        let (low, high) = (low * vector(simd, factor), high * vector(simd, factor));
         totals = [totals[0] + low, totals[1] + high];
         *pair = [low.into(), high.into()];
     }
