@@ -59,6 +59,6 @@ pub(super) fn checked(bags: &Decomposition, shape: &Shape) -> Result<JoinTree, F
     let mentioned = shape.mentioned();
     order.retain(|var| mentioned[var.index()]);
     order.reverse();
-    order.sort_by_key(|&var| !shape.is_hidden(var));
+    shape.put_hidden_first(&mut order);
     Ok(JoinTree::from_order(shape, &order))
 }

@@ -90,6 +90,11 @@ impl Graph {
         self.grades[vertex as usize]
     }
 
+    /// Keeps the order within each grade.
+    pub fn sort_by_grade(&self, order: &mut [u32]) {
+        order.sort_by_key(|&vertex| self.grade(vertex));
+    }
+
     /// A key that sorts by grade, then by a `score` under 2^62.
     #[inline]
     pub fn key(&self, vertex: u32, score: u64) -> u64 {

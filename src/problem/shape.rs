@@ -71,6 +71,11 @@ impl Shape {
         self.hidden.contains(&true)
     }
 
+    /// Makes an order graded, and otherwise keeps it.
+    pub fn put_hidden_first(&self, order: &mut [Var]) {
+        order.sort_by_key(|&var| !self.is_hidden(var));
+    }
+
     #[inline]
     pub fn kind(&self, factor: usize) -> Kind {
         self.kinds[factor]

@@ -105,7 +105,7 @@ impl<N: Value> Join<'_, N> {
             pending.clear();
             return Ok(Diagram::constant(N::zero()));
         }
-        operands.sort_by_key(|operand| Reverse(operand.leaves().len()));
+        operands.sort_by_cached_key(|operand| Reverse(operand.leaves().len()));
         let (weights, ranks) = (&self.weights, self.ranks);
         let variables = self.sweep.prepare(operands.map(|operand| &operand.graph), ranks);
 

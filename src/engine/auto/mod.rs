@@ -65,7 +65,7 @@ pub(crate) fn count<N: Number>(
     let mut parts: Vec<Formula<N>> =
         components(formula).into_iter().map(|(part, _)| part).collect();
     // Small parts first: one whose count is zero spares the large ones.
-    parts.sort_by_key(|part| part.shape().size());
+    parts.sort_by_cached_key(|part| part.shape().size());
     // A large part uses the threads and the memory by itself.
     let (small, mut large): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| part.weights.len() <= SMALL);

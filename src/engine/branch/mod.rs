@@ -23,6 +23,7 @@ pub(super) mod tests;
 pub(super) use large::Brancher;
 pub(super) use set::CAPACITY;
 use small::Small;
+#[cfg(feature = "cli")]
 pub(crate) use split::Splitter;
 
 use super::Number;

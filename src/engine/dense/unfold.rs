@@ -166,7 +166,7 @@ impl Sums {
     ) -> Result<Vec<Gate>, Stop> {
         let mut tables = Vec::from_iter(tables.zip(&self.operands).filter(|it| !it.0.is_empty()));
         // Many terms share the product of the narrow tables.
-        tables.sort_by_key(|(_, operands)| operands.variables);
+        tables.sort_by_cached_key(|(_, operands)| operands.variables);
         let mut sums = vec![Gate::ZERO; self.terms.last().map_or(0, |&last| last as usize / 2 + 1)];
         for (at, &term) in self.terms.iter().enumerate() {
             if at % POLLED_TERMS == 0 {

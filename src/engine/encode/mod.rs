@@ -130,7 +130,7 @@ impl<N: Value> Encoding<N> {
     fn add_parity(&mut self, literals: &[Lit]) {
         // In the order of branching, so that one link sums up all that has been set.
         let mut literals = literals.to_vec();
-        literals.sort_by_key(|&literal| self.variable(literal).place.rank);
+        literals.sort_by_cached_key(|&literal| self.variable(literal).place.rank);
         for clause in parity_clauses(&literals, |inputs| self.define(inputs, [N::one(), N::one()]))
         {
             self.require(clause);
@@ -158,7 +158,9 @@ impl<N: Value> Encoding<N> {
     fn add_table(&mut self, literals: &[Lit], values: &[N], limits: &Limits) -> Result<(), Stop> {
         // The variable that is branched on first gets the highest bit.
         let mut axes: Vec<usize> = (0..literals.len()).collect();
-        axes.sort_by_key(|&axis| std::cmp::Reverse(self.variable(literals[axis]).place.rank));
+        axes.sort_by_cached_key(|&axis| {
+            std::cmp::Reverse(self.variable(literals[axis]).place.rank)
+        });
         let mut sources = vec![0];
         for axis in &axes {
             sources.extend_from_within(..);

@@ -72,7 +72,9 @@ impl<N: Value> Join<N> {
         weights: &[[N; 2]],
         limits: &Limits,
     ) -> Result<Self, Stop> {
-        inputs.sort_by_key(Message::len);
+        if inputs[0].len() > inputs[1].len() {
+            inputs.swap(0, 1);
+        }
         let [own, others] = inputs.each_ref().map(|input| input.shown_among(&scope));
         let longest = |input: &Message<N>| input.weights.iter().map(N::heap_bytes).max();
         let weight_bytes = size_of::<N>() + inputs.iter().filter_map(longest).sum::<usize>();

@@ -60,7 +60,7 @@ impl<N: Value> Graph<N> {
                 _ => nodes.push((clause.iter().max().copied(), clause, value)),
             }
         }
-        nodes.sort_by_key(|&(last, ..)| last);
+        nodes.sort_by_cached_key(|&(last, ..)| last);
         limits.check()?;
 
         let variable_words = variables.len().div_ceil(64);
@@ -182,7 +182,7 @@ fn renumber<N>(
     clauses: &Lists<Lit>,
 ) -> (Vec<Variable<N>>, Lists<Lit>) {
     let mut sorted: Vec<_> = variables.into_iter().enumerate().collect();
-    sorted.sort_by_key(|(_, variable)| variable.place.rank);
+    sorted.sort_by_cached_key(|(_, variable)| variable.place.rank);
     let mut names = vec![Var::new(0); sorted.len()];
     for (new, &(old, _)) in sorted.iter().enumerate() {
         names[old] = Var::new(new);

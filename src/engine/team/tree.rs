@@ -18,7 +18,8 @@ pub(super) struct Job<T> {
 }
 
 pub(super) struct Tree<N, T> {
-    nodes: BTreeMap<u64, Node<N, T>>,
+    /// With their numbers, in order. There are few, and a map would be compiled for every method.
+    nodes: Vec<(u64, Node<N, T>)>,
 }
 
 struct Node<N, T> {
@@ -43,7 +44,7 @@ pub(super) enum Delivery<N, T> {
 
 impl<N: Value, T> Tree<N, T> {
     pub fn new() -> Self {
-        Self { nodes: BTreeMap::new() }
+        Self { nodes: Vec::new() }
     }
 
     /// Puts a division where a count was due. Gives the place for the count of the piece that its
@@ -59,13 +60,15 @@ impl<N: Value, T> Tree<N, T> {
     }
 
     fn add(&mut self, node: Node<N, T>) -> Place {
-        let number = self.nodes.last_key_value().map_or(0, |(last, _)| last + 1);
-        self.nodes.insert(number, node);
+        let number = self.nodes.last().map_or(0, |(last, _)| last + 1);
+        self.nodes.push((number, node));
         Some(number)
     }
 
     pub fn deliver(&mut self, number: u64, count: &N) -> Delivery<N, T> {
-        let node = self.nodes.get_mut(&number).expect("a node stays while a count is due");
+        let found = self.nodes.binary_search_by_key(&number, |&(number, _)| number);
+        let at = found.expect("a node stays while a count is due");
+        let (_, node) = &mut self.nodes[at];
         node.count = node.combine(&node.count, count);
         node.due -= 1;
         let released = match node.is_product {
@@ -77,13 +80,13 @@ impl<N: Value, T> Tree<N, T> {
         if node.due > 0 {
             return Delivery::Released(jobs(released, Some(number)));
         }
-        let Node { count, parent, memo, .. } = self.nodes.remove(&number).expect("it was there");
+        let (_, Node { count, parent, memo, .. }) = self.nodes.remove(at);
         Delivery::Completed(count, parent, memo)
     }
 
     /// The sizes of the pieces that wait for others.
     pub fn size_held_back(&self) -> f64 {
-        self.nodes.values().flat_map(|node| &node.later).map(|piece| piece.size).sum()
+        self.nodes.iter().flat_map(|(_, node)| &node.later).map(|piece| piece.size).sum()
     }
 
     /// What the formula's count is at least, given that for some of the counts on their way.
@@ -93,7 +96,7 @@ impl<N: Value, T> Tree<N, T> {
             below.entry(place).or_insert(Wide::ZERO).add(&bound);
         };
         bounds.for_each(|(place, bound)| add(&mut below, place, bound));
-        for (&number, node) in self.nodes.iter().rev() {
+        for &(number, ref node) in self.nodes.iter().rev() {
             // A part that waits may have no model.
             if !node.is_product || node.later.is_empty() {
                 let due = below.remove(&Some(number)).unwrap_or(Wide::ZERO);

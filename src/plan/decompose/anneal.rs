@@ -70,7 +70,7 @@ pub(super) fn improve(
         meter.spend(pass_work)?;
     }
     let mut order = best.1.order();
-    order.sort_by_key(|&vertex| graph.grade(vertex));
+    graph.sort_by_grade(&mut order);
     Ok(order)
 }
 

@@ -61,7 +61,7 @@ pub(super) fn order(graph: &Graph, rng: &mut ChaCha8Rng, meter: &Meter) -> Resul
             }
         }
     }
-    order.sort_by_key(|&vertex| graph.grade(vertex));
+    graph.sort_by_grade(&mut order);
     Ok(order)
 }
 

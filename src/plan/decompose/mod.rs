@@ -50,7 +50,7 @@ impl Elimination {
     pub fn along(shape: &Shape, tree: &JoinTree) -> Self {
         let mut order: Vec<Var> =
             tree.nodes.iter().flat_map(|node| &node.eliminated).copied().collect();
-        order.sort_by_key(|&var| !shape.is_hidden(var));
+        shape.put_hidden_first(&mut order);
         Self::of(shape, order)
     }
 
@@ -179,7 +179,7 @@ fn measure(shape: &Shape, order: Vec<u32>, limits: &Limits) -> Result<Eliminatio
     let mentioned = shape.mentioned();
     let mut order: Vec<Var> = variables(order).filter(|var| mentioned[var.index()]).collect();
     if shape.has_hidden() {
-        order.sort_by_key(|&var| !shape.is_hidden(var));
+        shape.put_hidden_first(&mut order);
     }
     Ok(Elimination::of(shape, order))
 }

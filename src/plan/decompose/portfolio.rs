@@ -47,7 +47,7 @@ pub(super) fn order(graph: &Graph, seed: u64, meter: &Meter) -> Result<Option<Ve
         let mut order: Vec<u32> =
             downwards.copied().filter(|&vertex| seen.insert(vertex)).collect();
         order.reverse();
-        order.sort_by_key(|&vertex| graph.grade(vertex));
+        graph.sort_by_grade(&mut order);
         (order.len() == graph.len()).then_some(order)
     }))
 }

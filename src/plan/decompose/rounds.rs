@@ -60,7 +60,7 @@ impl Rounds {
             }
         }
         let mut order = kernel.restrict(vertices(order));
-        order.sort_by_key(|&vertex| graph.grade(vertex));
+        graph.sort_by_grade(&mut order);
         let best = Elimination::of(&edges, variables(order).collect());
         Self { kernel, edges, best, seed, played: 0, effort: Work::ZERO, stalls: 0 }
     }

@@ -141,7 +141,7 @@ fn gather_weights<N: Value>(
             }
         }
     }
-    moved.sort_by_key(|&(root, _)| root);
+    moved.sort_by_cached_key(|&(root, _)| root);
     for class in moved.chunk_by(|a, b| a.0 == b.0) {
         budget.spend(rates::COPY.of(class.len()));
         budget.poll()?;
