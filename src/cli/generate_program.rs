@@ -120,12 +120,8 @@ impl ModelFlags {
             let mut facts = Facts::new(count, self.constants);
             facts.probabilistic = self.probabilistic.unwrap_or(facts.probabilistic);
             facts.derived_query = self.derived_query;
-            it.facts = Some(facts);
-            // The thesis's second experiment has such rules, where those can exist.
-            let needed = if self.variables == 0 { self.constants } else { 0 };
-            it.constants = self.rule_constants.unwrap_or(needed);
-            it.empty_bodies = self.forbid_cycles == Cycles::All;
-            it.probabilities.retain(|probability| *probability < Weight::ONE);
+            it.add_facts(facts);
+            it.constants = self.rule_constants.unwrap_or(it.constants);
         }
         it.empty_bodies = self.empty_bodies.unwrap_or(it.empty_bodies);
         if !self.probabilities.is_empty() {

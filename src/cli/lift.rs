@@ -89,7 +89,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
             .map_err(|error| Failure::Usage(format!("--size {name}={size}: {error}")))?;
     }
     for atom in &query {
-        add_query(&mut loaded.sentence, atom)
+        loaded
+            .sentence
+            .ask(atom)
             .map_err(|fault| Failure::Usage(format!("--query {atom}: {fault}")))?;
     }
     let mut options = run.options();
@@ -117,26 +119,6 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     );
     lines.extend(solution(&outcome.answer));
     print(lines.join("\n") + "\n")
-}
-
-fn add_query(sentence: &mut Sentence, atom: &str) -> Result<(), String> {
-    let (predicate, arguments) = match atom.split_once('(') {
-        Some((predicate, rest)) => {
-            (predicate, rest.trim_end().strip_suffix(')').ok_or("expected an atom, as in P(a,b)")?)
-        }
-        None => (atom, ""),
-    };
-    let mut is_quoted = false;
-    let separates = |character| {
-        is_quoted ^= character == '"';
-        character == ',' && !is_quoted
-    };
-    let constants: Vec<&str> = arguments
-        .split(separates)
-        .map(str::trim)
-        .filter(|_| !arguments.trim().is_empty())
-        .collect();
-    sentence.add_query(predicate.trim(), &constants).map_err(|error| error.to_string())
 }
 
 fn emitted(sentence: &Sentence, emit: Emit, options: &Options) -> Result<String, Failure> {

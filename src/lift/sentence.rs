@@ -153,6 +153,23 @@ impl Sentence {
         Ok(())
     }
 
+    /// Like [`add_query`](Self::add_query), for an atom as users type it.
+    #[doc(hidden)]
+    pub fn ask(&mut self, atom: &str) -> Result<(), Error> {
+        let (predicate, rest) = atom.split_once('(').unwrap_or((atom, ")"));
+        let Some(arguments) = rest.trim_end().strip_suffix(')') else {
+            return Err(Error::Invalid("expected an atom, as in P(a,b)".into()));
+        };
+        let mut is_quoted = false;
+        let separates = |character| {
+            is_quoted ^= character == '"';
+            character == ',' && !is_quoted
+        };
+        let constants = arguments.split(separates).map(str::trim);
+        let constants = Vec::from_iter(constants.filter(|_| !arguments.trim().is_empty()));
+        self.add_query(predicate.trim(), &constants)
+    }
+
     /// The sentence and the atom of a query.
     pub(super) fn given(&self, query: &Query) -> Result<Self, Error> {
         let Predicate { name, domains, .. } = &self.predicates[query.predicate];

@@ -11,7 +11,9 @@ use std::time::{Duration, Instant};
 
 use helpers::Help;
 pub(crate) use helpers::{Need, Sideline, with_helpers};
-pub(crate) use machine::{cores, default_memory, on_threads};
+#[cfg(feature = "cli")]
+pub(crate) use machine::cores;
+pub(crate) use machine::{default_memory, on_threads};
 pub use progress::Progress;
 
 /// Why a run ended without an answer.

@@ -64,6 +64,12 @@ impl Weight {
     pub fn to_f64(&self) -> f64 {
         self.to_wide().to_f64()
     }
+
+    /// The numerator in two's complement, and the denominator, for the Python package.
+    #[doc(hidden)]
+    pub fn to_le_bytes(&self) -> [Box<[u8]>; 2] {
+        [self.numerator().to_le_bytes(), self.denominator().to_le_bytes()]
+    }
 }
 
 impl From<i64> for Weight {

@@ -23,7 +23,7 @@ pub(crate) use tabular::{Kept, reduce, reduce_keeping};
 use crate::limits::{Limits, Stop};
 use crate::number::Value;
 use crate::plan::Planner;
-use crate::problem::{Formula, Shape, Var};
+use crate::problem::{Formula, Shape};
 use crate::work::Work;
 use crate::work::rates::simplify as rates;
 
@@ -105,10 +105,11 @@ pub(crate) fn with_definitions<S: Value, N: Value>(
 }
 
 /// A simplified formula that has no new variables, and the old name of each.
+#[cfg(feature = "cli")]
 pub(crate) fn with_names<N: Value>(
     formula: Formula<N>,
     limits: &Limits,
-) -> Result<(Formula<N>, Vec<Var>), Stop> {
+) -> Result<(Formula<N>, Vec<crate::problem::Var>), Stop> {
     let work = rates::FIRST_ROUND.of(formula.shape().size());
     let allowance = Allowance { first_model: FIRST_MODEL, ..work.into() };
     let Preprocessed { formula, names, .. } = clausal::preprocess(formula, allowance, limits)?;

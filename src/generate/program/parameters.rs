@@ -105,6 +105,16 @@ impl Parameters {
         }
     }
 
+    /// Adds facts, and gives the rules the form that they have in the thesis's second experiment: no
+    /// constants, empty bodies or probabilities of 1, unless a program needs those.
+    #[doc(hidden)]
+    pub fn add_facts(&mut self, facts: Facts) {
+        self.constants = if self.variables == 0 { facts.constants } else { 0 };
+        self.empty_bodies = self.forbidden_cycles == Cycles::All;
+        self.probabilities.retain(|probability| *probability < Weight::ONE);
+        self.facts = Some(facts);
+    }
+
     /// Fails with [`Error::Options`] if no program fits, or a size is past its limit.
     ///
     /// Otherwise one does: each predicate can be a fact, or else depend on itself alone.
