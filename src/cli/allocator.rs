@@ -7,8 +7,6 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use dpcount::Stop;
-
 use super::watchdog;
 
 /// The system's allocator, except that a failure, as under `ulimit -v`, is exit 3 and not an abort.
@@ -20,7 +18,7 @@ static ALLOCATOR: StopOnFailure = StopOnFailure;
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        watchdog::stop(watchdog::reason(Stop::Memory));
+        watchdog::stop(watchdog::memory_reason());
     }
     block
 }

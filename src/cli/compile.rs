@@ -3,16 +3,16 @@
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
+use dpcount::Weight;
 use dpcount::circuit::decision_dnnf;
 use dpcount::format::{to_c2d, to_d4};
-use dpcount::{Error, Stop, Weight};
 
-use super::Failure;
 use super::file::write_or_print;
 use super::input::InputFlags;
 use super::limits::LimitFlags;
 use super::output::warn;
 use super::values::{Literals, assumptions, literals};
+use super::{Failure, watchdog};
 
 /// Write a formula as a smooth decision-DNNF over its shown variables
 #[derive(clap::Args)]
@@ -60,12 +60,8 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     options.assumptions = assumptions(arguments.assume, instance.problem.variables())?;
     options.simplify = !arguments.no_simplify;
 
-    let dnnf = decision_dnnf(&instance.problem, &options).map_err(|error| match error {
-        Error::Stopped(Stop::Memory) => {
-            Failure::Stopped(format!("{error}: the decision-DNNF would not fit"))
-        }
-        other => other.into(),
-    })?;
+    watchdog::explain_memory("memory ran out: the decision-DNNF would not fit");
+    let dnnf = decision_dnnf(&instance.problem, &options)?;
     if *dnnf.multiplier() != Weight::ONE {
         warn(format_args!(
             "the circuit leaves out a constant: multiply its counts by {}",

@@ -86,6 +86,9 @@ impl From<dpcount::Error> for Failure {
     fn from(error: dpcount::Error) -> Self {
         match error {
             dpcount::Error::Options(_) => Self::Usage(error.to_string()),
+            dpcount::Error::Stopped(dpcount::Stop::Memory) => {
+                Self::Stopped(watchdog::memory_reason().into())
+            }
             dpcount::Error::Stopped(_) => Self::Stopped(error.to_string()),
             _ => Self::Input(error.to_string()),
         }

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dpcount::{Progress, Stop};
+use dpcount::Progress;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::system::{self, Stream};
@@ -31,6 +31,7 @@ pub enum Verdict {
 
 /// With the progress whose lower bound goes before it.
 static VERDICT: OnceLock<(Verdict, Progress)> = OnceLock::new();
+static MEMORY_REASON: OnceLock<&str> = OnceLock::new();
 /// Set by whichever comes first to standard output: the answer or the verdict.
 static OUTPUT_TAKEN: AtomicBool = AtomicBool::new(false);
 static ENDING: AtomicBool = AtomicBool::new(false);
@@ -70,21 +71,22 @@ fn watch(signal: &AtomicUsize, deadline: Option<Instant>, ceiling: f64) -> ! {
         }
         headroom = ceiling - system::resident_bytes().unwrap_or(0) as f64;
         if headroom < 0.0 {
-            stop(reason(Stop::Memory));
+            stop(memory_reason());
         }
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            stop(reason(Stop::Timeout));
+            stop("time ran out");
         }
     }
 }
 
-/// As the library words it, but without allocating.
-pub fn reason(stop: Stop) -> &'static str {
-    match stop {
-        Stop::Timeout => "time ran out",
-        Stop::Memory => "memory ran out",
-        _ => "cancelled",
-    }
+/// Sets what to say when memory runs out, which the library, the allocator or the watchdog may notice.
+pub fn explain_memory(reason: &'static str) {
+    MEMORY_REASON.get_or_init(|| reason);
+}
+
+/// By default as the library words it, but without allocating.
+pub fn memory_reason() -> &'static str {
+    MEMORY_REASON.get().unwrap_or(&"memory ran out")
 }
 
 /// Takes standard output for the answer. If the process is ending, this never returns.

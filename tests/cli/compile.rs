@@ -34,7 +34,7 @@ fn refusals_have_their_exit_codes() {
         ("--to sdd", EITHER, 2, "c2d, d4"),
         ("--to d4 --assume 3", EITHER, 2, "only 2 variables"),
         ("--to d4", "p cnf 2 1 / 1 x 0", 1, "<stdin>:2"),
-        ("--to d4", &weighted, 1, "is weighted"),
+        ("--to d4 --format pbp", &weighted, 1, "is weighted"),
     ] {
         let ended = compile(flags, input);
         assert!(ended.code == Some(code) && ended.out.is_empty(), "{ended:?}");

@@ -14,8 +14,8 @@ use super::{Column, Draws, Traced};
 use crate::limits::{Limits, Reservation, Stop};
 use crate::number::{Gate, Gates, Wide};
 
-/// A node with its reference counts and the allocator's header.
-pub(super) const ORIGIN_BYTES: usize = size_of::<Origin>() + 24;
+/// A node with its reference counts, and the allocator's header and padding.
+pub(super) const ORIGIN_BYTES: usize = (size_of::<Origin>() + 24).next_multiple_of(16);
 /// The bytes that a thread makes before a node claims them.
 const CLAIMED_TOGETHER: usize = 20_000;
 
