@@ -6,7 +6,7 @@ use dpcount::format::Warning;
 use dpcount::{Answer, Count, Undefined};
 use serde::Serialize;
 
-use super::output::decimal;
+use super::output::{count_text, decimal};
 
 /// What `--marginals`, `--mpe` and `--maximize` ask for. These are results, so `--quiet` keeps them.
 pub fn extras(answer: &Answer) -> Vec<String> {
@@ -33,7 +33,7 @@ pub fn solution(answer: &Answer) -> Vec<String> {
         let sign = if imaginary.is_negative() { "" } else { "+" };
         let [real, imaginary] = [real, imaginary].map(|part| match part.exact() {
             Some(_) => fraction(&part),
-            None => part_text(&part),
+            None => count_text(&part),
         });
         format!("{kind} {real}{sign}{imaginary}i")
     } else {
@@ -56,12 +56,6 @@ fn estimate(count: &Count, part: &str) -> String {
 fn fraction(count: &Count) -> String {
     let digits = count.to_string();
     if digits.contains('/') { digits } else { digits + "/1" }
-}
-
-/// A rounded part of a complex count is a plain decimal, unless it is very large or small.
-fn part_text(part: &Count) -> String {
-    let is_double = part.exact().is_none() && (part.is_zero() || part.to_f64().is_normal());
-    if is_double { decimal(part.to_f64()) } else { part.to_string() }
 }
 
 fn status(answer: &Answer) -> &'static str {
@@ -153,8 +147,8 @@ impl<'a> Json<'a> {
             task: answer.task.to_string(),
             count: answer.count.to_string(),
             parts: parts.as_ref().map(|[real, imaginary]| PartsJson {
-                real: part_text(real),
-                imaginary: part_text(imaginary),
+                real: count_text(real),
+                imaginary: count_text(imaginary),
             }),
             log10: log10(&answer.count),
             exact: parts.as_ref().map_or(&answer.count, |[real, _]| real).exact().is_some(),

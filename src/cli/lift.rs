@@ -15,7 +15,7 @@ use super::engine::EngineFlags;
 use super::file::write_atomically;
 use super::input::{Source, is_stdin};
 use super::limits::LimitFlags;
-use super::output::{OutputFlags, decimal, print, print_json, warn};
+use super::output::{OutputFlags, count_text, print, print_json, warn};
 use super::values::one_of;
 
 #[derive(Clone, Copy)]
@@ -115,7 +115,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     lines.extend(
         probabilities
             .iter()
-            .map(|(atom, share)| format!("c o probability {atom} {}", shown(share))),
+            .map(|(atom, share)| format!("c o probability {atom} {}", count_text(share))),
     );
     lines.extend(solution(&outcome.answer));
     print(lines.join("\n") + "\n")
@@ -142,15 +142,6 @@ fn write(text: &str, path: Option<&Path>, style: &OutputFlags) -> Result<(), Fai
         Some(path) => write_atomically(path, text),
         None if style.json => print_json(&json!({ "text": text })),
         None => print(text),
-    }
-}
-
-/// A fraction if it is exact, and else a decimal, which must not underflow.
-fn shown(share: &Count) -> String {
-    if share.exact().is_none() && (share.is_zero() || share.to_f64().is_normal()) {
-        decimal(share.to_f64())
-    } else {
-        share.to_string()
     }
 }
 

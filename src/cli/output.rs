@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use dpcount::Count;
+
 use super::watchdog::{self, Verdict};
 use super::{Failure, progress};
 
@@ -69,4 +71,15 @@ pub fn decimal(value: f64) -> String {
         1e-5..1e15 => rounded.to_string(),
         _ => format!("{rounded:e}"),
     }
+}
+
+/// Nothing for an exact count, or for one that a double cannot hold.
+pub fn as_double(count: &Count) -> Option<f64> {
+    let fits = count.is_zero() || count.to_f64().is_normal();
+    (fits && count.exact().is_none()).then(|| count.to_f64())
+}
+
+/// A plain decimal where a double serves, and else the count's own digits.
+pub fn count_text(count: &Count) -> String {
+    as_double(count).map_or_else(|| count.to_string(), decimal)
 }

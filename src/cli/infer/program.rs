@@ -13,7 +13,7 @@ use crate::cli::Failure;
 use crate::cli::input::Source;
 use crate::cli::limits::Run;
 use crate::cli::network::NetworkFlags;
-use crate::cli::output::{decimal, print, print_json, warn};
+use crate::cli::output::{as_double, decimal, print, print_json, warn};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Logic programs")]
@@ -150,18 +150,17 @@ pub(super) fn answer(source: Source, arguments: &Arguments, run: &Run) -> Result
     print(lines.join("\n") + "\n")
 }
 
-/// Nothing for a fraction, or for what a double cannot hold.
-fn as_double(probability: &Count) -> Option<f64> {
-    let fits = probability.is_zero() || probability.to_f64().is_normal();
-    (fits && probability.exact().is_none()).then(|| probability.to_f64().min(1.0))
+/// Rounding must not lift a probability over 1.
+fn at_most_one(probability: &Count) -> Option<f64> {
+    as_double(probability).map(|value| value.min(1.0))
 }
 
 fn to_json(probability: &Count) -> Value {
-    as_double(probability).map_or_else(|| probability.to_string().into(), Value::from)
+    at_most_one(probability).map_or_else(|| probability.to_string().into(), Value::from)
 }
 
 fn to_text(probability: &Count) -> String {
-    as_double(probability).map_or_else(|| probability.to_string(), decimal)
+    at_most_one(probability).map_or_else(|| probability.to_string(), decimal)
 }
 
 impl Report<'_> {
