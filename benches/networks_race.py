@@ -124,16 +124,16 @@ def with_pyagrum(path: Path, given: dict[str, Any], results: Connection) -> None
 def race_pyagrum(path: Path, known: dict[str, Any]) -> str:
     """Our seconds, and the speed-up."""
     network, given = dpcount.read_network(path), known.get("given", {})
-    evidence = path.parent / known["evidence"] if "evidence" in known else None
-    work = partial(network.infer, "mar", given=given, evidence=evidence, threads=1)
-    ours, inference = best_of_three(work)
-    if evidence:
-        # pyAgrum reads no evidence file, so it is told every state that is certain.
+    if "evidence" in known:
+        # pyAgrum reads no evidence file, so both sides are told every state that is certain.
+        marginals = network.infer("mar", evidence=path.parent / known["evidence"]).marginals
         given = {
-            name: list(shares.values()).index(1)
-            for name, shares in inference.marginals.items()
-            if 1 in shares.values()
+            name: state
+            for name, shares in marginals.items()
+            for state, share in shares.items()
+            if share == 1
         }
+    ours, _ = best_of_three(partial(network.infer, "mar", given=given, threads=1))
 
     results, sender = multiprocessing.Pipe(duplex=False)
     peer = multiprocessing.Process(target=with_pyagrum, args=(path, given, sender))

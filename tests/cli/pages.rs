@@ -18,6 +18,7 @@ const PAGES: &[&str] = &[
     "docs/sentences.md",
     "docs/counting.md",
     "docs/queries.md",
+    "docs/circuits.md",
     "docs/formats.md",
     "docs/limits.md",
 ];
