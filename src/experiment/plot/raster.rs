@@ -1,6 +1,7 @@
 //! A smooth bitmap back end for plotters, with type set from an embedded font.
 //!
-//! Plotters' own bitmaps have jagged lines, and its text needs the system's fonts.
+//! Plotters' own bitmaps have jagged lines, and its text needs the system's fonts. Drawing the SVG with
+//! `resvg` would take three times the crates, and five times as long to build.
 
 use std::convert::Infallible;
 use std::sync::LazyLock;
