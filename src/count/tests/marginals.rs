@@ -71,8 +71,8 @@ fn search_keeps_its_histories_within_the_memory() {
         Vec::from_iter(shares.into_iter().map(|(_, share)| share))
     };
     let expected = marginals(Engine::Auto, None, None);
-    for threads in [1, 2] {
-        let got = marginals(Engine::Search, Some(1 << 20), Some(threads));
+    for (mebibytes, threads) in [(1, 1), (1, 2), (4, 4)] {
+        let got = marginals(Engine::Search, Some(mebibytes << 20), Some(threads));
         approx::assert_abs_diff_eq!(&got[..], &expected[..], epsilon = 1e-9);
     }
 }

@@ -187,8 +187,13 @@ impl<N: Value> Search<N> {
     }
 
     fn poll(&mut self, limits: &Limits) -> Result<(), Stop> {
-        if N::HAS_HISTORY && limits.available() < self.low_memory {
-            self.cut_histories(limits)?;
+        if N::HAS_HISTORY {
+            // Colleagues may have freed their histories only after this search's last cut.
+            let available = limits.available();
+            self.low_memory = self.low_memory.max(available / LOW_MEMORY_PART);
+            if available < self.low_memory {
+                self.cut_histories(limits)?;
+            }
         }
         let bytes = self.splitter.height() * size_of::<Chunk>()
             + self.frames.len() * size_of::<Frame<N>>()

@@ -153,6 +153,9 @@ impl<N: Value, W: Divisible<N>> State<N, W> {
 
 impl<N: Value, W: Divisible<N>> Teamwork<N> for Team<N, W> {
     fn work(&self, work: Work, limits: &Limits) -> Result<Turn<N>, Stop> {
+        if N::HAS_HISTORY && limits.available() < limits.reserved() {
+            self.state().roster.tree.cut_histories();
+        }
         let (start, mut state) = (Instant::now(), self.state());
         let Some(Shift { seat, mut worker, task }) = state.roster.begin_shift() else {
             state.is_short = true;

@@ -84,6 +84,13 @@ impl<N: Value, T> Tree<N, T> {
         Delivery::Completed(count, parent, memo)
     }
 
+    /// Cuts the histories of the counts so far, which no worker can reach.
+    pub fn cut_histories(&mut self) {
+        for (_, node) in &mut self.nodes {
+            node.count = std::mem::replace(&mut node.count, N::zero()).compacted();
+        }
+    }
+
     /// The sizes of the pieces that wait for others.
     pub fn size_held_back(&self) -> f64 {
         self.nodes.iter().flat_map(|(_, node)| &node.later).map(|piece| piece.size).sum()
