@@ -214,7 +214,7 @@ def _evidence(
     file: Source | None,
     given: Mapping[Any, Name] | None,
     likelihood: Mapping[Any, Iterable[Weight]] | None,
-) -> "_native.Evidence":
+) -> "_native._Evidence":
     return (
         None if file is None else native_source(file),
         [(str(name), str(state)) for name, state in (given or {}).items()],

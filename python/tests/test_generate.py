@@ -37,7 +37,13 @@ def test_programs_are_counted_listed_and_drawn():
 
 def test_a_program_with_facts_can_be_queried():
     model = dpcount.ProgramModel(
-        [1, 1], variables=1, constants=6, facts=6, probabilistic=1, forbid_cycles="all", derived_query=True
+        [1, 1],
+        variables=1,
+        constants=6,
+        facts=6,
+        probabilistic=1,
+        forbid_cycles="all",
+        derived_query=True,
     )
     program = model.draw(1)
     assert "--facts 6 --probabilistic 1 --rule-constants 0 --derived-query" in program.text
