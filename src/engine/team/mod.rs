@@ -153,6 +153,7 @@ impl<N: Value, W: Divisible<N>> State<N, W> {
 
 impl<N: Value, W: Divisible<N>> Teamwork<N> for Team<N, W> {
     fn work(&self, work: Work, limits: &Limits) -> Result<Turn<N>, Stop> {
+        // Past half the budget, so that the tree holds nothing when the workers come to cut theirs.
         if N::HAS_HISTORY && limits.available() < limits.reserved() {
             self.state().roster.tree.cut_histories();
         }
